@@ -1,0 +1,1 @@
+"""Reconstruct the shape of a stochastic gravitational-wave background with LISA."""
