@@ -1,0 +1,241 @@
+"""Campaigns across processes: workers, a Dask cluster, and kills of either or of the run itself."""
+
+import json
+import logging
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+
+from sgwbinner_nb.campaigns import grid, run_campaign
+from sgwbinner_nb.journals import encode, finished, identity
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes with SIGKILL")
+
+TASKS = grid(size=np.array([30, 120]), realisation=range(12))
+VICTIM = TASKS[9]
+
+
+def make_study(scratch):
+    """A task that logs its calls in `scratch`, and misbehaves as the files there tell it to.
+
+    It is a closure so that it travels by value: workers cannot import this file.
+    """
+    scratch, victim = Path(scratch), VICTIM
+
+    def study(size, realisation, seed):
+        from threadpoolctl import threadpool_info
+
+        with (scratch / "calls").open("a") as calls:
+            calls.write(f"{size} {realisation}\n")
+        if {"size": size, "realisation": realisation} == victim:
+            if (scratch / "raise").exists():
+                raise ArithmeticError("no convergence")
+            if (scratch / "die always").exists():
+                os.kill(os.getpid(), signal.SIGKILL)
+            if (scratch / "die once").exists():
+                (scratch / "die once").unlink()
+                os.kill(os.getpid(), signal.SIGKILL)
+            while (scratch / "hang").exists():
+                time.sleep(0.05)
+        matrix = seed.normal(size=(size, size))
+        return {
+            "spectrum": np.linalg.eigvalsh(matrix @ matrix.T),
+            "pair": (np.float64(matrix[0, 0]), matrix[0, 1] > 0),
+            "threads": max((pool["num_threads"] for pool in threadpool_info()), default=1),
+        }
+
+    return study
+
+
+def run(scratch, **options):
+    return run_campaign(make_study(scratch), TASKS, **{"seed": 7, "progress": False} | options)
+
+
+def calls(scratch):
+    return Counter(tuple(map(int, line.split())) for line in lines(scratch / "calls"))
+
+
+def lines(path):
+    return path.read_text().splitlines()
+
+
+def bits(results):
+    """Equal only for results of the same types and the same bits."""
+    return [(repr(result), json.dumps(encode(result))) for result in results]
+
+
+@contextmanager
+def dask_cluster(**options):
+    import dask
+    from distributed import Client, LocalCluster
+
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        LocalCluster(
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # its health check, not a page
+            silence_logs=logging.CRITICAL,
+            **{"n_workers": 2, "threads_per_worker": 1} | options,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    pytest.importorskip("distributed", reason="needs the dask extra")
+    with dask_cluster() as client:
+        yield client
+
+
+@pytest.fixture(params=["two workers", "dask"])
+def workers(request):
+    """Options for `run`, with the backend in force."""
+    if request.param == "two workers":
+        yield {"n_jobs": 2}
+    else:
+        with joblib.parallel_config(backend="dask", client=request.getfixturevalue("client")):
+            yield {}
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    campaign = run(tmp_path_factory.mktemp("one worker"))
+    assert len({result["pair"] for result in campaign.results}) == len(TASKS)
+    return bits(campaign.results)
+
+
+def test_workers_agree_with_one_worker(workers, expected, tmp_path):
+    campaign = run(tmp_path, **workers)
+    assert bits(campaign.results) == expected
+    assert list(campaign.tasks) == TASKS
+    assert set(calls(tmp_path).values()) == {1}
+
+
+def test_tasks_leave_this_process(workers):
+    pids = run_campaign(lambda i, seed: os.getpid(), grid(i=range(4)), seed=1, **workers).results
+    assert os.getpid() not in pids
+
+
+def test_a_killed_worker_changes_nothing(workers, expected, tmp_path):
+    (tmp_path / "die once").touch()
+    assert bits(run(tmp_path, **workers).results) == expected
+    assert calls(tmp_path)[tuple(VICTIM.values())] >= 2
+
+
+def test_a_task_that_always_kills_its_worker_fails_alone(workers, expected, tmp_path):
+    (tmp_path / "die always").touch()
+    with pytest.warns(RuntimeWarning, match="1 of 24 tasks failed"):
+        campaign = run(tmp_path, **workers)
+    (failure,) = campaign.failures
+    assert failure.task == VICTIM and "worker died" in failure.error
+    assert bits(campaign.results[:9] + campaign.results[10:]) == expected[:9] + expected[10:]
+
+
+def test_a_failed_task_alone_is_retried_on_resume(workers, expected, tmp_path):
+    (tmp_path / "raise").touch()
+    with pytest.warns(RuntimeWarning, match="ArithmeticError: no convergence"):
+        run(tmp_path, folder=tmp_path / "out", **workers)
+    (tmp_path / "raise").unlink()
+    (tmp_path / "calls").unlink()
+    assert bits(run(tmp_path, folder=tmp_path / "out").results) == expected
+    assert calls(tmp_path) == {tuple(VICTIM.values()): 1}
+
+
+@pytest.mark.parametrize("mode", ["1", "2", "dask"])
+def test_a_killed_run_resumes(mode, expected, tmp_path):
+    if mode == "dask":
+        pytest.importorskip("distributed", reason="needs the dask extra")
+    (tmp_path / "hang").touch()
+    folder, command = tmp_path / "out", [sys.executable, __file__, str(tmp_path)]
+    # One task hangs. All that can finish beside it must be on disk while the run is still alive.
+    goal = {"1": 9, "2": 23, "dask": 20}[mode]  # Dask may queue a few behind the one that hangs
+    process = subprocess.Popen([*command, mode], start_new_session=True)
+    try:
+        deadline = time.monotonic() + 120
+        while len(dict(finished(folder))) < goal:
+            assert process.poll() is None and time.monotonic() < deadline
+            time.sleep(0.05)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+    saved = dict(finished(folder))
+    (tmp_path / "hang").unlink()
+    (tmp_path / "calls").unlink()
+
+    subprocess.run([*command, "1"], check=True)
+    missing = [task for task in TASKS if identity(task) not in saved]
+    assert VICTIM in missing
+    assert calls(tmp_path) == {tuple(task.values()): 1 for task in missing}
+    resumed = dict(finished(folder))
+    assert bits(resumed[identity(task)] for task in TASKS) == expected
+
+
+def test_a_folder_made_otherwise_is_refused_and_left_intact(expected, tmp_path):
+    folder = tmp_path / "out"
+    run(tmp_path, folder=folder, settings={"years": 3})
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    for options, cause in [
+        ({"settings": {"years": 4}}, "years was 3, is now 4"),
+        ({"settings": {"years": 4}, "allow_code_change": True}, "years was 3"),
+        ({}, "years was 3, is now unset"),
+        ({"settings": {"years": 3}, "seed": 8}, "seed was 7, is now 8"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            run(tmp_path, folder=folder, **options)
+    with pytest.raises(ValueError, match="the function or its arguments"):
+        run(tmp_path / "another closure", folder=folder, settings={"years": 3})
+    assert bits(run(tmp_path, folder=folder, settings={"years": 3.0}).results) == expected
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    assert set(calls(tmp_path).values()) == {1}
+
+
+def test_blas_has_one_thread_in_tasks_and_is_restored(tmp_path):
+    from threadpoolctl import threadpool_info, threadpool_limits
+
+    run(tmp_path)  # loads every library that the runner will
+    with threadpool_limits(2):
+        assert set(run(tmp_path).array("threads")) == {1}
+        assert {pool["num_threads"] for pool in threadpool_info()} <= {2}
+    with joblib.parallel_config(backend="loky", inner_max_num_threads=2):
+        assert set(run(tmp_path, n_jobs=2).array("threads")) == {1}
+
+
+def test_the_seed_matters_and_may_be_a_generator(expected, tmp_path):
+    assert not set(bits(run(tmp_path, seed=8).results)) & set(expected)
+    one, same, other = (run(tmp_path, seed=np.random.default_rng(n)) for n in (1, 1, 2))
+    assert bits(one.results) == bits(same.results) != bits(other.results)
+
+
+def test_progress_goes_to_standard_error(tmp_path, capsys):
+    run(tmp_path)
+    assert capsys.readouterr() == ("", "")
+    run(tmp_path, progress=True)
+    out, err = capsys.readouterr()
+    assert out == "" and "24/24" in err
+
+
+def main(scratch, mode):
+    """The run that `test_a_killed_run_resumes` kills."""
+    local = {"local_directory": scratch}
+    with (
+        dask_cluster(**local) if mode == "dask" else nullcontext() as client,
+        joblib.parallel_config(backend="dask", client=client) if client else nullcontext(),
+    ):
+        run(scratch, folder=Path(scratch) / "out", n_jobs=2 if mode == "2" else 1)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
