@@ -1,0 +1,250 @@
+"""The site, as a browser sees it. Set SGWBINNER_SITE to test a build that already exists."""
+
+import functools
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from html.parser import HTMLParser
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib.util import find_spec
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+import sgwbinner_nb
+
+ROOT = Path(__file__).resolve().parents[1]
+DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 375, "height": 700}
+BROWSERS = "chromium", "chromium-browser", "google-chrome"
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # nothing leaves this machine
+]
+
+INSPECT = r"""async () => {
+    await window.MathJax?.startup?.promise;
+    await document.fonts.ready;
+    const article = document.querySelector("article.bd-article, .bd-search-container");
+    const all = (selector, root = article) => [...root.querySelectorAll(selector)];
+    const prose = article.cloneNode(true);
+    all("pre, code, script, style, mjx-container, .sig", prose).forEach(e => e.remove());
+    return {
+        equations: all(".math mjx-container").length,
+        bad_maths: [
+            ...all(".math").filter(e => !e.querySelector("mjx-container")),
+            // A syntax error is an merror, and an unknown command is printed in red.
+            ...all("mjx-assistive-mml :is(merror, mtext[mathcolor=red])"),
+        ].map(e => e.textContent).concat(prose.textContent.match(/\$|\\[a-zA-Z]{2,}/g) ?? []),
+        figures: all(".cell_output img").length,
+        bad_images: all("img").filter(e => !e.naturalWidth).map(e => e.src),
+    };
+}"""
+OVERFLOW = """() => {
+    const width = document.documentElement.clientWidth;
+    const article = document.querySelector("article.bd-article, .bd-search-container");
+    const scrolls = e => e !== article && (
+        ["auto", "scroll"].includes(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
+    const wide = [...article.querySelectorAll(":not(mjx-container *, pre *)")]
+        .filter(e => e.getBoundingClientRect().right > width + 1 && !scrolls(e.parentElement))
+        .map(e => e.outerHTML.slice(0, 100));
+    return document.documentElement.scrollWidth > width ? ["the page", ...wide] : wide;
+}"""
+
+
+class Page(HTMLParser):
+    """The links, anchors and text of one HTML file."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.links, self.anchors, self.pieces = set(), {""}, []
+        self.source = path.read_text("utf-8")
+        self.feed(self.source)
+        self.text = "".join(self.pieces)
+
+    def handle_starttag(self, tag, attrs):
+        self.links.update(value for name, value in attrs if name in ("href", "src") and value)
+        self.anchors.update(value for name, value in attrs if name == "id")
+
+    def handle_data(self, data):
+        self.pieces.append(data)
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+    def end_headers(self):
+        self.send_header("Cache-Control", "max-age=3600")  # or each page compiles MathJax anew
+        super().end_headers()
+
+
+def notebooks():
+    """Each notebook's text, by the name of its page."""
+    paths = {path.relative_to(ROOT / "nbs"): path for path in (ROOT / "nbs").rglob("*.ipynb")}
+    return {
+        name.with_suffix(".html").as_posix(): path.read_text("utf-8")
+        for name, path in paths.items()
+        if not any(part.startswith((".", "_")) for part in name.parts)
+    }
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    if built := os.environ.get("SGWBINNER_SITE"):
+        return Path(built).resolve(strict=True)
+    if not find_spec("myst_nb"):
+        pytest.skip("building the site needs the docs extra")
+    folder = tmp_path_factory.mktemp("site").resolve()
+    subprocess.run([sys.executable, ROOT / "docs" / "build.py", folder], check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def pages(site):
+    names = (path.relative_to(site).as_posix() for path in site.rglob("*.html"))
+    return {name: Page(site / name) for name in sorted(names) if not name.startswith("_")}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
+    if not (chromium := next(filter(None, map(shutil.which, BROWSERS)), None)):
+        pytest.skip("no Chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
+
+
+@pytest.fixture(scope="module")
+def tab(browser, site):
+    """A tab on the served site. What goes wrong in it is appended to `tab.problems`."""
+    handler = functools.partial(QuietHandler, directory=site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}/"
+        tab = browser.new_page(base_url=address, viewport=DESKTOP, reduced_motion="reduce")
+        tab.problems = []
+
+        def check_request(request):
+            if not request.url.startswith((address, "data:", "blob:")):
+                tab.problems.append(f"external request: {request.url}")
+
+        def check_response(response):
+            if response.status >= 400 and not response.url.endswith("favicon.ico"):
+                tab.problems.append(f"{response.status}: {response.url}")
+
+        tab.on("request", check_request)
+        tab.on("response", check_response)
+        tab.on("pageerror", lambda error: tab.problems.append(f"script error: {error}"))
+        yield tab
+        tab.close()
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def seen(tab, pages):
+    """What the browser finds on each page, in one visit."""
+    found = {}
+    for name in pages:
+        tab.problems.clear()
+        tab.set_viewport_size(DESKTOP)
+        tab.goto(name)
+        found[name] = tab.evaluate(INSPECT) | {"desktop": tab.evaluate(OVERFLOW)}
+        tab.set_viewport_size(PHONE)
+        found[name] |= {"phone": tab.evaluate(OVERFLOW), "problems": list(tab.problems)}
+    return found
+
+
+def faults(seen, key):
+    return {name: found[key] for name, found in seen.items() if found[key]}
+
+
+def test_every_page_is_in_the_table_of_contents(pages):
+    expected = {*notebooks(), "api.html", "citing.html", "contributing.html"} - {"index.html"}
+    assert expected <= pages.keys() and expected <= pages["index.html"].links
+
+
+def test_no_broken_link_or_anchor(site, pages):
+    broken = []
+    for name, page in pages.items():
+        for link in page.links:
+            url = urlsplit(link)
+            if url.scheme or url.netloc:
+                continue
+            target = ((site / name).parent / (unquote(url.path) or Path(name).name)).resolve()
+            if not (target.is_file() and target.is_relative_to(site)):
+                broken.append((name, link))
+            elif url.fragment:
+                anchors = pages[target.relative_to(site).as_posix()].anchors
+                broken += [] if unquote(url.fragment) in anchors else [(name, link)]
+    assert not broken
+
+
+def test_code_is_shown_without_directives_or_hidden_cells(pages):
+    assert not [name for name, page in pages.items() if "#|" in page.text]
+    hidden = 'evaluate("model.csv", f)'
+    assert hidden.replace('"', '\\"') in notebooks()["tools/checks.html"]
+    assert hidden not in pages["tools/checks.html"].text
+    assert "def evaluate(" in pages["tools/checks.html"].text
+
+
+def test_no_local_path(pages):
+    local = re.compile(rf"{re.escape(str(ROOT))}/|(?<![\w./])/(home|root|tmp|Users)/|site-packages")
+    assert not {name: hit[0] for name, page in pages.items() if (hit := local.search(page.source))}
+
+
+def test_the_api_reference_has_every_public_name(pages):
+    expected = set()
+    for name in sgwbinner_nb.__all__:
+        if members := getattr(getattr(sgwbinner_nb, name), "__all__", None):
+            expected |= {f"{name}.{m}" for m in members if m not in sgwbinner_nb.__all__}
+        elif not name.startswith("__"):
+            expected.add(name)
+    assert {f"sgwbinner_nb.{name}" for name in expected} <= pages["api.html"].anchors
+
+
+def test_maths_is_rendered(seen):
+    assert not faults(seen, "bad_maths")
+    with_maths = [name for name, text in notebooks().items() if "$$" in text]
+    assert with_maths and all(seen[name]["equations"] for name in with_maths)
+
+
+def test_figures_are_loaded(seen):
+    assert not faults(seen, "bad_images")
+    with_figures = [name for name, text in notebooks().items() if '"image/png"' in text]
+    assert with_figures and not [name for name in with_figures if not seen[name]["figures"]]
+
+
+def test_nothing_is_missing_or_fetched_from_elsewhere(seen):
+    assert not faults(seen, "problems")
+
+
+@pytest.mark.parametrize("screen", ["desktop", "phone"])
+def test_nothing_is_wider_than_the_screen(seen, screen):
+    assert not faults(seen, screen)
+
+
+def test_search_finds_a_page(tab):
+    tab.problems.clear()
+    tab.set_viewport_size(DESKTOP)
+    tab.goto("index.html")
+    tab.locator("button.search-button__button:visible").first.click()
+    tab.keyboard.type("SLURM")
+    tab.keyboard.press("Enter")
+    tab.wait_for_url("**/search.html?q=SLURM")
+    tab.locator("#search-results a[href*='tools/campaigns.html']").first.click()
+    tab.wait_for_url("**/tools/campaigns.html*")
+    assert "SLURM" in tab.inner_text("article.bd-article") and not tab.problems
+
+
+def test_the_menu_opens_on_a_phone(tab):
+    tab.set_viewport_size(PHONE)
+    tab.goto("citing.html")
+    tab.locator("button.primary-toggle:visible").first.click()
+    tab.locator("nav.bd-links a[href='api.html']").click(timeout=10_000)
+    tab.wait_for_url("**/api.html")
