@@ -224,12 +224,13 @@ def prediction(like: Likelihood, fitted: Bin) -> tuple[Array, float]:
     flat = fitted.scan[1, fitted.scan.shape[1] // 2]
     return np.maximum(floor + flat, floor / 10), 1 + on_levels
 
-# %% ../nbs/method/08_power_laws.ipynb #4c43ec27
+# %% ../nbs/method/08_power_laws.ipynb #9cca871b
 @dataclass(frozen=True, eq=False, repr=False)
 class GlobalFit(Fit):
     """One power law over the whole band. `bin` holds its details."""
 
     bin: Bin
+    label = "power law"
 
     log_amplitude = property(lambda self: self.bin.log_amplitude, doc="log10 h²Ω at the pivot.")
     slope = property(lambda self: self.bin.slope, doc="The spectral index.")

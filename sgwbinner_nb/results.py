@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = ['cell_groups', 'goodness_of_fit', 'Fit']
 
-# %% ../nbs/tools/results.ipynb #08058e33
+# %% ../nbs/tools/results.ipynb #3afe9b93
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +17,7 @@ from .checks import frequencies, probability
 from .conventions import Array
 from .data import Data
 from .likelihood import deviance_residuals
-from .values import Estimate, Record
+from .values import Estimate, Record, show_p
 
 # %% ../nbs/tools/results.ipynb #177d890d
 def cell_groups(data: Data, n_groups: int) -> NDArray[np.intp]:
@@ -31,7 +32,7 @@ def _chi2_p_value(chi2: float, mean: float, variance: float) -> float:
         return 1.0  # nothing is left to test
     return float(special.chdtrc(2 * mean**2 / variance, max(chi2, 0) * 2 * mean / variance))
 
-# %% ../nbs/tools/results.ipynb #38207dab
+# %% ../nbs/tools/results.ipynb #8bc498ca
 def goodness_of_fit(data: Data, expected: Array, n_parameters: float) -> float:
     """The p-value of the data's scatter about the `expected` power, (channels, cells)."""
     starts = cell_groups(data, max(48, int(6 * n_parameters)))
@@ -39,6 +40,7 @@ def goodness_of_fit(data: Data, expected: Array, n_parameters: float) -> float:
     group_ratio = np.add.reduceat(data.modes * data.power / expected, starts, axis=-1) / group_modes
 
     def moments(ratio: Array, n: Array) -> Array:
+        ratio, n = ratio[n > 1e-3], n[n > 1e-3]  # without the cells that a channel leaves out
         chi2 = deviance_residuals(ratio, np.ones(()), n)[0] ** 2
         mean = 2 * n * (np.log(n) - special.digamma(n))
         variance = 4 * n * (n * special.zeta(2, n) - 1)
@@ -49,20 +51,17 @@ def goodness_of_fit(data: Data, expected: Array, n_parameters: float) -> float:
     smallest = min(_chi2_p_value(*(groups - fitted)), _chi2_p_value(*(cells - groups)))
     return smallest * (2 - smallest)
 
-# %% ../nbs/tools/results.ipynb #8001bf84
+# %% ../nbs/tools/results.ipynb #6a44b183
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Record):
-    """What all fits share.
-
-    `noise` holds the estimate of each noise level and of each foreground's log amplitude.
-    `expected` is the best-fit power in each channel and cell of `data`, and `n_parameters` the
-    effective number of parameters spent on it.
-    """
+    """What all fits share. `noise` holds each noise level and each foreground's log amplitude;
+    `expected` is the best-fit power, (channels, cells), and `n_parameters` its effective cost."""
 
     data: Data
     noise: Mapping[str, Estimate]
     expected: Array
     n_parameters: float
+    label: ClassVar[str] = "best fit"  # in a legend
 
     def omega(self, f: ArrayLike) -> Array:
         """The best-fit h²Ω at `f` in Hz; zero where no signal was measured."""
@@ -80,11 +79,16 @@ class Fit(Record):
         """The probability of a worse fit if the model is right. Not calibrated for "paper" data."""
         return goodness_of_fit(self.data, self.expected, self.n_parameters)
 
+    @property
+    def instrument_noise(self) -> Array:
+        """The noise at its fitted levels, as h²Ω in each channel and cell."""
+        scale = [(self.noise[c.name].value / c.nominal) ** 2 for c in self.data.detector.components]
+        return np.tensordot(scale, self.data.cells.noise, 1)
+
     @cached_property
     def snr(self) -> float:
         """The SNR of the fitted signal in these data, against the fitted instrument noise."""
-        scale = [(self.noise[c.name].value / c.nominal) ** 2 for c in self.data.detector.components]
-        ratio = self.data.average(self.omega) / np.tensordot(scale, self.data.cells.noise, 1)
+        ratio = self.data.average(self.omega) / self.instrument_noise
         return float(np.sqrt(np.sum(self.data.modes * ratio**2)))
 
     def _omega(self, f: Array) -> Array:
@@ -95,4 +99,4 @@ class Fit(Record):
 
     def _notes(self) -> tuple[str, ...]:
         levels = ", ".join(f"{name} = {estimate}" for name, estimate in self.noise.items())
-        return levels, f"SNR {self.snr:.5g}, goodness of fit p = {self.goodness_of_fit:.2g}"
+        return levels, f"SNR {self.snr:.5g}, goodness of fit {show_p(self.goodness_of_fit)}"
