@@ -13,17 +13,24 @@ import numpy as np
 
 from .table_grid import Grid, split_cells
 
-# %% ../nbs/tools/table_columns.ipynb #e2a90b0b
+# %% ../nbs/tools/table_columns.ipynb #f4eb16f0
 _QUANTITIES = {  # the first that matches
     "h2omega": r"h ?2\W*(om|[?\ufffd])|omega.*h ?2|\bo(gw)?h2|\bh2o(gw)?\b",
     "omega": r"omega|\bom ?gw\b|\bogw\b|energy density",
-    "asd": r"\basd\b|amplitude spectral|sqrt\W*(hz|s ?[hn]?\b|psd)|hz\W*-(1/2|0\.5)|s ?[hn]\W*1/2",
+    "derived": r"\bf\W*s ?[hn]\b|\bf\W+s\b|\bh ?c ?2",
+    "asd": r"asd\b|amplitude spectral|(sqrt|\brt)\W*(hz|s ?[hn]?\b|psd)"
+    r"|(hz|\bs ?[hn])\W*(1/2|0\.5)",
     "characteristic_strain": r"\bh ?c\b|\bh char|\bchar\w*\W*strain",
-    "psd": r"\bpsd\b|power spectral|\bs ?[hn]\b|/ ?hz\b|hz\W*-1",
-    "strain": r"\bstrain",  # which of the three, the name does not say
+    "psd": r"psd\b|power spectral|\bs ?[hn]\b|/ ?hz\b|hz\W*-1",
+    "strain": r"\bstrain|^(h( ?n)?|s( ?gw)?)( ?[\[(]|$)",  # of which kind, it does not say
 }
-_LOG = r"(?i)(?:^\W*(?:np\.)?|\b(?=log ?10\W*$))(log ?10|lg|ln|log ?e\b|log ?2\b|log(?!\W*spac))"
-_FREQUENCY = r"(?i)fr\w?[qc]u\w*?(?=[mkμun]?hz|\b)|\bfreqs?|^\W*(f|nu|ν)(s|0|gw)?(?=[mkμun]?hz|\b)"
+_LOG = (
+    r"(?i)(?:^\W*(?:np\.)?|\b(?=log ?10\W*$))"  # at the start of a name, or log10 at its end
+    r"(log ?10|lg|ln|log ?e\b|log ?2\b|log(?!s\b|\W*spac))"
+)
+_FREQUENCY = (
+    r"(?i)(fr\w?[qc]u\w*?|\bfreqs?|^\W*(f|nu|ν)(s|0|gw)?)(?=(milli|micro|nano|[mkμun])?hz|\b)"
+)
 
 
 def _plain(name: str) -> str:
@@ -40,10 +47,10 @@ def _without_log(name: str) -> str:
 def named_quantity(name: str) -> str | None:
     """The quantity that a column's name states, if any."""
     name = _without_log(name).lower()
-    name = re.sub(r"^\W*(f|freq\w*)\W*hz", "", name)  # f/Hz is not a density
+    name = re.sub(r"(\bf|freq\w*|\bnu|ν|\bx)( ?(0|gw|obs))?\W*hz", "", name)  # f/Hz is no density
     return next((key for key, words in _QUANTITIES.items() if re.search(words, name)), None)
 
-# %% ../nbs/tools/table_columns.ipynb #f9aaa96a
+# %% ../nbs/tools/table_columns.ipynb #15fac10e
 def named_scale(name: str) -> str | None:
     """One of "log10", "ln" and "log", if a column's name says so."""
     match = re.search(_LOG, _plain(name))
@@ -60,14 +67,16 @@ def _is_frequency(name: str) -> bool:
 
 
 def has_factor(name: str) -> bool:
-    """Whether a column's name shows a power of ten by which it may be scaled."""
-    return bool(re.search(r"(^|[\[(*×/]|\bx|units of) ?(1e|10[ ]?\^)\W*\d", name[:300]))
+    """Whether a column's name shows that it was scaled, or divided by something."""
+    power = r"(^|[\[(*×/]|\bx|units of) ?((1e|10 ?\^)\W*\d|100+\b)"
+    ratio = r"(?i)omega[^/=(\[]*(\(f\))? ?/ ?\(?(omega|h ?2)"
+    return bool(re.search(power, name[:300]) or re.search(ratio, _plain(name)))
 
-# %% ../nbs/tools/table_columns.ipynb #bc48e8b9
+# %% ../nbs/tools/table_columns.ipynb #3d2e0222
 UNITS = {"nHz": 1e-9, "uHz": 1e-6, "mHz": 1e-3, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _PREFIXES = {"μ": "u", "micro": "u", "milli": "m", "nano": "n", "kilo": "k", "mega": "M", "g": "G"}
-_HERTZ = r"(?i)\b([^\W\d]*?)-?(hz|hertz)\b"
-_OTHER = r"(?i)\b(rad|angular|mpc|yr|years?|period|time|wave\w*|omega)\b|ω|^\W*[ktz]\b"
+_HERTZ = r"(?i)\b([mμunkg] |milli |[^\W\d]*?)-?(hz|hertz)\b"
+_OTHER = r"(?i)\b(rad|angular|mpc|yr|years?|period|time|wave ?[nl]\w+|omega)\b|ω|^\W*[ktz]\b"
 
 
 def named_unit(name: str, header: list[str]) -> str | None:
@@ -77,9 +86,9 @@ def named_unit(name: str, header: list[str]) -> str | None:
     if has_factor(name) or re.search(_OTHER, rest):
         raise ValueError(f"the column {name!r} is not a frequency in a known unit: {way_out}")
     if match := re.search(_HERTZ, rest):
-        prefix = match[1] if match[1] == "M" else match[1].lower()
+        prefix = "M" if match[1].strip() == "M" else match[1].strip().lower()
         unit = _PREFIXES.get(prefix, prefix) + "Hz"
-        if unit not in UNITS or match[0] in ("MHZ", "Mhz"):
+        if unit not in UNITS or match[0] in ("MHZ", "Mhz", "M Hz"):
             raise ValueError(f"the unit {match[0]!r} is unknown or ambiguous: {way_out}")
         return unit
     if re.search(r"1/s\b|\bs-1\b", rest):
@@ -99,11 +108,13 @@ def named_unit(name: str, header: list[str]) -> str | None:
             raise ValueError(f"the header mentions a unit, in {line[:60]!r}: {way_out}")
     return None
 
-# %% ../nbs/tools/table_columns.ipynb #27edd1bd
+# %% ../nbs/tools/table_columns.ipynb #86d2e127
 _GLUE = (
+    # The spaces after a word that opens a name, before one that continues it, and in brackets.
     r"(?i)(?:(?<!\S)(?:\\?log\S{0,5}10\}?|log|ln|in|characteristic|\\rm|\S*\{\\rm|[/*])"
     r"|(?<!\S)h\W{0,3}2\}?(?= \\?(?:om|Ω))|\[[^]]*\]|\([^)]*\))(?<![])]) "
-    r"| (?=[\[(/*]|in |gw\b|\w?hz\b|h\W{0,3}2\}?(?:$| (?!\\?om|Ω)))|\[[^]]*\]|\([^)]*\)"
+    r"| (?=[\[(/*]|in |gw\b|(?<=strain )[pa]sd|\w?hz\b"
+    r"|h\W{0,3}2\}?(?:$| (?!\\?om|Ω)))|\[[^]]*\]|\([^)]*\)"
 )
 
 
@@ -115,12 +126,14 @@ def _align(line: str, grid: Grid) -> list[str] | None:
     splits += [re.split(r"\s{2,}", line.strip()), split_cells(line, " ")]
     splits.append([word.replace("\0", " ") for word in glued.split(" ")])
     width, columns = grid.cells.shape[1], grid.columns
+    uncounted = [i for i in columns if not _is_index(grid, i)]
     for names in splits:
         filled = [name for name in names if name]
         if len(names) == width:
             return names
-        for places in (columns, columns[1:] if _is_index(grid, columns[0]) else []):
-            if len(filled) == len(places) > 1:
+        blank_over_numbers = columns[0] == 0 and names[:1] == [""] and "\t" not in line
+        for places in (columns, uncounted):
+            if len(filled) == len(places) > 1 and not blank_over_numbers:
                 return [dict(zip(places, filled, strict=True)).get(i, "") for i in range(width)]
     wider = (names for names in splits[:5] if len(names) > width)  # columns of text at the end
     return next((names[:width] for names in wider if any(map(_is_frequency, names))), None)
@@ -130,9 +143,9 @@ def _is_index(grid: Grid, column: int) -> bool:
     values = grid.cells[:, column]
     return len(grid.columns) > 2 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
-# %% ../nbs/tools/table_columns.ipynb #b01cf14b
+# %% ../nbs/tools/table_columns.ipynb #c88693fe
 def _listed_names(header: list[str], width: int) -> list[str] | None:
-    listed = {}
+    listed: dict[int, str] = {}
     for line in header:
         for number, word in enumerate(("first|1st", "second|2nd", "third|3rd"), 1):
             line = re.sub(rf"(?i)({word}) column( is)?", f"column {number}", line)
@@ -149,7 +162,7 @@ def _listed_names(header: list[str], width: int) -> list[str] | None:
 def column_names(grid: Grid) -> list[str]:
     """The name of each column, empty where the header gives none."""
     width, header = grid.cells.shape[1], grid.header[-200:]
-    header = [line for line in header if not re.search(r"\b(vs|versus|against)\b", line)]
+    header = [line for line in header if not re.search(r"\b(vs|versus|against|spaced)\b", line)]
     header = [line[: 1000 * width] for line in header if line.strip()]
     if listed := _listed_names(header, width):
         return listed
@@ -159,9 +172,11 @@ def column_names(grid: Grid) -> list[str]:
         return [f"{name} {unit}".strip() for name, unit in zip(*named[-2:], strict=True)]
     if named:
         return named[-1]
-    return (header and _align(header[-1], grid)) or [""] * width
+    last = (header and _align(header[-1], grid)) or [""] * width
+    is_title = named_quantity(last[0]) and not re.search(r"[,;\t]|\bx$", header[-1])
+    return [""] * width if is_title or "=" in last[0] else last
 
-# %% ../nbs/tools/table_columns.ipynb #76bf2dec
+# %% ../nbs/tools/table_columns.ipynb #f093e8fb
 def _asked(option: str, wanted: str | int, grid: Grid, names: list[str]) -> int:
     if isinstance(wanted, str):
         found = [i for i in grid.columns if names[i] == wanted] or [
@@ -186,19 +201,21 @@ def _menu(columns: list[int], names: list[str]) -> str:
 
 def _spectra(columns: list[int], grid: Grid, names: list[str], quantity: str | None) -> list[int]:
     """Those of `columns` that might be the spectrum."""
-    spread = r"(?i)\b(err(ors?)?|sigma|std|unc\w*|delta|lower|upper|index|unnamed)\b|σ"
+    spread = r"(?i)\b(err(ors?)?|sigma|std|unc\w*|delta|lower|upper)\b(?!\W*\d)|σ"
     columns = [i for i in columns if not re.search(spread, _plain(names[i]))] or columns
     stated = {i: named_quantity(names[i]) for i in columns}
     if not any(stated.values()):
         return columns
     usual = [quantity] if quantity and quantity in stated.values() else ["h2omega", "omega"]
+    if any(re.search(r"(?i)noise|sens|pls|lisa", names[i]) for i in columns):
+        usual = []  # the signal may be the column in the unusual quantity
     best = [i for i in columns if stated[i] in usual] or [i for i in columns if stated[i]]
     unnamed = {i: grid.cells[~np.isnan(grid.cells[:, i]), i] for i in columns if not stated[i]}
     return sorted(
         best + [i for i, x in unnamed.items() if np.median(x) < 1e-4 and x.min() < x.max()]
     )
 
-# %% ../nbs/tools/table_columns.ipynb #177353bd
+# %% ../nbs/tools/table_columns.ipynb #5827f781
 def choose_columns(
     grid: Grid,
     names: list[str],
@@ -213,7 +230,7 @@ def choose_columns(
         raise ValueError(f"frequency_column and value_column are both column {f}")
     free = [i for i in grid.columns if i not in (f, y)]
     named = [i for i in free if _is_frequency(names[i])]
-    free = [i for i in free if i not in named and not (i == free[0] and _is_index(grid, i))]
+    free = [i for i in free if i not in named and not _is_index(grid, i)]
     if f is None:
         rest = [i for i in free if not named_quantity(names[i])]
         repeats = [i for i in rest if names[i] and names[i] == names[rest[0]]]  # X, Y, X, Y

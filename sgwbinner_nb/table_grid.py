@@ -43,7 +43,7 @@ def _numbers(line: str, separator: str, decimal: str) -> dict[int, float]:
     parsed = (parse_number(cell, decimal) for cell in split_cells(line, separator))
     return {column: number for column, number in enumerate(parsed) if number is not None}
 
-# %% ../nbs/tools/table_grid.ipynb #41af07d0
+# %% ../nbs/tools/table_grid.ipynb #deb34ffc
 def _dialect(sample: list[tuple[int, str]], decimal: str | None) -> tuple[str, str]:
     def score(dialect: tuple[str, str]) -> float:
         total = 0.0
@@ -57,7 +57,13 @@ def _dialect(sample: list[tuple[int, str]], decimal: str | None) -> tuple[str, s
     separator, mark = max(scores, key=scores.__getitem__)
     if not scores[separator, mark]:
         found = f"; line {sample[-1][0]} is {sample[-1][1][:60]!r}" if sample else ""
-        raise ValueError(f"no line holds two numbers, a frequency and a value{found}")
+        raise ValueError(f"no line holds two numbers with the same decimal mark{found}")
+    halves = r"-?\d+,\d+([eE][-+]?\d+)?, ?-?\d+,\d+[eE][-+]?\d+"
+    unclear = [number for number, line in sample if re.fullmatch(halves, line)]
+    if len(unclear) > len(sample) / 2:
+        raise ValueError(
+            f"line {unclear[0]}: commas mark both decimals and columns; use semicolons"
+        )
     if mark == "." and scores.get((separator, ",")) == scores[separator, "."]:
         for number, line in sample:
             for cell in split_cells(line, separator):
@@ -68,7 +74,11 @@ def _dialect(sample: list[tuple[int, str]], decimal: str | None) -> tuple[str, s
                     )
     return separator, mark
 
-# %% ../nbs/tools/table_grid.ipynb #924d0966
+# %% ../nbs/tools/table_grid.ipynb #8170fe3e
+# What is left of a number that went wrong. A date is not one.
+_DAMAGED = re.compile(r"(?i)(?!\d+[-/.]\d+[-/.]\d)[-+]?\.?\d([^\s:]*|[-+.\de\s]*)|-?n/?an?|\*+|#.*")
+
+
 def _columns(sample: list[tuple[int, str]], separator: str, decimal: str) -> tuple[int, ...]:
     patterns = Counter(tuple(_numbers(line, separator, decimal)) for _, line in sample)
     usual = max(patterns, key=lambda p: (len(p) >= 2, patterns[p], -len(p)))
@@ -86,10 +96,23 @@ def _starts_body(cells: list[str], columns: tuple[int, ...], decimal: str) -> bo
     numbers = [parse_number(cell, decimal) is not None for cell in cells]
     if len(cells) > columns[-1] + 1 and sum(numbers) < len(columns):
         return False  # a title that happens to begin with a number
-    first = cells[columns[0]]
-    return numbers[columns[0]] or bool(re.match(r"(?i)[-+]?(\.?\d[^\s:]*$|nan$)|\*+$|#", first))
+    return numbers[columns[0]] or bool(_DAMAGED.fullmatch(cells[columns[0]]))
 
-# %% ../nbs/tools/table_grid.ipynb #c35599ce
+# %% ../nbs/tools/table_grid.ipynb #5c0121a1
+def _body_start(
+    body: list[tuple[int, str]], columns: tuple[int, ...], dialect: tuple[str, str]
+) -> int:
+    separator, decimal = dialect
+    last = [split_cells(line, separator)[columns[0] :][:1] for _, line in body[-3:]]
+    counted = len(columns) > 2 and all("".join(cell).isdigit() for cell in last)
+    for row, (_, line) in enumerate(body):
+        cells = split_cells(line, separator)
+        is_shape = cells == [str(max(2, len(body) - row - 1)), str(len(columns))]
+        if not is_shape and _starts_body(cells, columns[counted:], decimal):
+            return row
+    raise ValueError("the file has a header and no rows")
+
+# %% ../nbs/tools/table_grid.ipynb #98622bb1
 @dataclass(frozen=True)
 class Grid:
     """The numbers of a table, NaN where a cell holds none, and the text around them."""
@@ -109,6 +132,8 @@ class Grid:
     def transposed(self) -> "Grid":
         """The same table with its rows taken as columns."""
         first, named = self.columns[0], any(self.row_names)
+        if re.search(r"[\[{(][-+.\d]+([eE]|$)", self.row_names[0]):
+            raise ValueError(f"line {self.lines[0, 0]}: this is program code; save a plain table")
         return replace(
             self,
             cells=self.cells[:, first:].T,
@@ -130,7 +155,7 @@ def _check_row(number: int, cells: list[str], width: int, separator: str, decima
     if any(re.fullmatch("[mMuµμnkG]Hz", cell) for cell in cells):
         raise ValueError(f"line {number}: put the unit in the header, and one unit for all rows")
 
-# %% ../nbs/tools/table_grid.ipynb #47fb3e48
+# %% ../nbs/tools/table_grid.ipynb #7a25bb4b
 def _parse_body(
     body: list[tuple[int, str]], columns: tuple[int, ...], separator: str, decimal: str
 ) -> tuple[Array, dict[tuple[int, int], str]]:
@@ -156,7 +181,7 @@ def _parse_body(
         values.extend(parsed)
     return np.array(values).reshape(-1, width), flaws
 
-
+# %% ../nbs/tools/table_grid.ipynb #74616614
 def parse_grid(text: str, decimal: str | None = None) -> Grid:
     """Find the table in `text`. The `decimal` mark is detected unless given."""
     lines = numbered_lines(text)
@@ -164,10 +189,7 @@ def parse_grid(text: str, decimal: str | None = None) -> Grid:
     sample = body[:20] + body[20 :: len(body) // 60 + 1]
     separator, decimal = _dialect(sample, decimal)
     columns = _columns(sample, separator, decimal)
-    starts = (_starts_body(split_cells(line, separator), columns, decimal) for _, line in body)
-    start = next((row for row, found in enumerate(starts) if found), None)
-    if start is None:
-        raise ValueError("the file has a header and no rows")
+    start = _body_start(body, columns, (separator, decimal))
     above = {line for _, line in body[:start]}  # files joined end to end repeat their header
     header = [line.lstrip("# ") for number, line in lines if number < body[start][0]]
     header += [line for number, line in body[:start] if number == body[start][0]]

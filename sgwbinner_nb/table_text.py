@@ -119,21 +119,22 @@ def _uncommented(text: str) -> Iterator[tuple[int, str]]:
         elif line.strip(' \t\f-=_+|,;:"'):  # not empty, and not a ruled line
             yield number, _REMARK.split(line, 1)[0].strip(" |").replace("#", " #", 1)
 
-# %% ../nbs/tools/table_text.ipynb #9bf3aa77
+# %% ../nbs/tools/table_text.ipynb #3e798bb0
 _LIST = re.compile(
-    r"\s*+(?:(?:\w++ ?= ?)?(?:[\w.]++\()?[{\[] ?[{\[]|[{\[]$"  # a list of lists
+    r"\s*+(?:(?:\w++ ?= ?)?(?:[\w.]++\()?[{\[] ?[{\[(]|[{\[]$"  # a list of lists
     r"|\"?[{\[(] ?[-+.\d][^\s,)}\]]*+[, ]++[-+.\d])"  # a list of numbers
 )
 
 
 def _unnested(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    depth, start, row, brackets = 0, 0, None, ""
+    depth, start, brackets = 0, 0, ""
+    row: list[str] | None = None
     for number, line in lines:
         if line.startswith("#") or not (depth or _LIST.match(line)):
             yield number, line
             continue
         if not depth:
-            brackets = r"([()])" if line.lstrip().startswith("(") else r"([][{}])"
+            brackets = r"([][()])" if re.match(r"\s*\[?\(", line) else r"([][{}])"
         for piece in re.split(brackets, line[:-1] if line.endswith("\\") else line + " "):
             if piece in ("{", "[", "("):
                 depth, start, row = depth + 1, number, []

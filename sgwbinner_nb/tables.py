@@ -51,12 +51,12 @@ def _refuse(bad: NDArray[np.bool_], lines: _Lines, values: Array, cause: str) ->
         first = bad.argmax()
         raise ValueError(f"line {lines[first]}: " + cause.format(f"{values[first]:g}"))
 
-# %% ../nbs/tools/tables.ipynb #689b2e6b
+# %% ../nbs/tools/tables.ipynb #2d5da730
 def _cells(
     grid: Grid, f: int, y: int, linear: bool, notes: list[str]
 ) -> tuple[Array, Array, _Lines]:
     pair = grid.cells[:, [f, y]]
-    used = ~np.isnan(pair).all(axis=1)
+    used = ~(np.isnan(pair[:, 0]) & np.isnan(pair[:, 1]))
     used[[row for row, column in grid.flaws if column in (f, y)]] = True
     if linear and (zero := pair[:, 0] == 0).any():
         if zero.sum() > 1:
@@ -73,7 +73,7 @@ def _cells(
         raise ValueError("a spectrum needs at least two rows")
     return pair[used, 0], pair[used, 1], grid.lines[used, y]
 
-# %% ../nbs/tools/tables.ipynb #4ba0953a
+# %% ../nbs/tools/tables.ipynb #e1542d19
 _SCALES = {"linear": "", "log10": "log10 of ", "ln": "ln of "}
 
 
@@ -85,7 +85,8 @@ def _frequency_scale(name: str, x: Array) -> str:
 
 
 def _value_scale(name: str, y: Array, is_omega: bool) -> str:
-    scale = named_scale(name) or ("log" if y.max() < 0 and np.median(y) < -1 else "linear")
+    negative = np.all(y[np.isfinite(y)] < 0) and np.median(y) < -1
+    scale = named_scale(name) or ("log" if negative else "linear")
     if scale == "log" and is_omega and y.max() < -18:
         raise ValueError(
             f"the values, at most {y.max():g}, are logarithms to an unknown base: set value_scale "
@@ -102,7 +103,7 @@ def _linear(x: Array, scale: str, what: str, notes: list[str]) -> tuple[Array, s
     choice(f"{what}_scale", scale, _SCALES)
     return (x if scale == "linear" else 10**x if scale == "log10" else np.exp(x)), _SCALES[scale]
 
-# %% ../nbs/tools/tables.ipynb #69f68c67
+# %% ../nbs/tools/tables.ipynb #bc706933
 _QUANTITIES = {
     "h2omega": "h²Ω",
     "omega": "Ω",
@@ -116,8 +117,8 @@ def _quantity(name: str, header: list[str], notes: list[str]) -> str:
     stated, way_out = named_quantity(name), f"set quantity to one of {', '.join(_QUANTITIES)}"
     if has_factor(name):
         raise ValueError(f"the column {name!r} seems to be scaled: undo that, and {way_out}")
-    if stated == "strain":
-        raise ValueError(f"the column {name!r} does not say which kind of strain: {way_out}")
+    if stated in ("strain", "derived"):
+        raise ValueError(f"the column {name!r} is not clearly one kind of strain: {way_out}")
     if stated is None:
         for line in header:
             if re.search(r"(?i)\b(strain|psd|asd|h_?c|s_[hn])\b", line):
@@ -135,7 +136,7 @@ def _as_omega(f: Array, values: Array, quantity: str, h: float) -> Array:
         return omega_from_psd(f, values if quantity == "psd" else values**2)
     return values * h**2 if quantity == "omega" else values
 
-# %% ../nbs/tools/tables.ipynb #de5cb516
+# %% ../nbs/tools/tables.ipynb #7f5e4698
 def _turns(x: Array) -> int:
     signs = np.sign(np.diff(x))
     return int(np.count_nonzero(np.diff(signs[signs != 0])))
@@ -148,7 +149,7 @@ def _in_order(f: Array, y: Array, lines: _Lines, notes: list[str]) -> tuple[Arra
     for i in np.flatnonzero(repeated & differ)[:1]:
         one, other = order[i : i + 2]
         raise ValueError(
-            f"line {lines[other]}: a second value at {f[one]:g} Hz, after that on line {lines[one]}; "
+            f"line {lines[other]}: a second value at {f[one]:g} Hz, after line {lines[one]}; "
             "keep one spectrum in a file, with enough digits to tell its frequencies apart"
         )
     if 0 < _turns(f) < len(f) / 3 and _turns(y[order]) > 2 * _turns(y) + 2:
@@ -162,7 +163,7 @@ def _in_order(f: Array, y: Array, lines: _Lines, notes: list[str]) -> tuple[Arra
     kept = order[np.r_[True, ~repeated]]
     return f[kept], y[kept]
 
-# %% ../nbs/tools/tables.ipynb #e7eb66d9
+# %% ../nbs/tools/tables.ipynb #cac30ba2
 def _check_ending(text: str, y: Array, lines: _Lines) -> None:
     if text[-1].isdigit() or text[-1] == ".":
         steps = np.diff(np.log10(y[y > 0]))
@@ -179,6 +180,8 @@ def _check_sense(f: Array, omega: Array, lines: _Lines, guessed: set[str]) -> No
             f"the frequencies would end at {f.max():g} Hz and h²Ω reach {omega.max():g}: "
             "are the columns the other way round? Set frequency_column"
         )
+    if "name" in guessed and 0 < omega.max() < 1e-30:
+        raise ValueError(f"the values stay below {omega.max():g}, as a PSD would: set quantity")
     if "quantity" in guessed:
         matters = ((f >= _BAND[0]) & (f <= _BAND[1])) | (omega.min() >= 1)
         cause = "h²Ω would be {}, more than a background can be; if so meant, set quantity"
@@ -212,7 +215,7 @@ class _Options:
         if self.h is not None and positive("h", self.h) > 2:
             raise ValueError(f"h is H0 in units of 100 km/s/Mpc, about 0.7, not {self.h}")
 
-# %% ../nbs/tools/tables.ipynb #241d9bbd
+# %% ../nbs/tools/tables.ipynb #1e334418
 def _interpret(text: str, grid: Grid, given: _Options) -> tuple[Array, Array, str]:
     names, notes = column_names(grid), list(grid.notes)
     i, j = choose_columns(grid, names, given.frequency_column, given.value_column, given.quantity)
@@ -238,7 +241,8 @@ def _interpret(text: str, grid: Grid, given: _Options) -> tuple[Array, Array, st
     _refuse(values < 0, lines, y, f"the value {{}} is negative{hint} value_scale")
     _refuse(~np.isfinite(omega), lines, y, "the value {} gives no finite h²Ω")
     _check_ending(text, values, lines)
-    asked = {"columns": given.frequency_column, "quantity": given.quantity}
+    stated = given.quantity or named_quantity(names[j])
+    asked = {"columns": given.frequency_column, "quantity": given.quantity, "name": stated}
     _check_sense(f, omega, lines, {what for what, option in asked.items() if option is None})
     f, omega = _in_order(f, omega, lines, notes)
 
