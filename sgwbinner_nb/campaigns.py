@@ -199,14 +199,15 @@ def _records(work: Any, jobs: dict[str, Any], n_jobs: int) -> Generator[_Record,
             error = "its worker died three times (out of memory, or a crash in compiled code?)"
             yield alone[0] if alone else {"task": name, "error": error, "traceback": ""}
 
-# %% ../nbs/tools/campaigns.ipynb #ba007b00
+# %% ../nbs/tools/campaigns.ipynb #dea8ed57
 class _NotebookLine:
     """A file for tqdm to write to, shown as one output of a Jupyter cell."""
 
     encoding = "utf-8"
 
     def __init__(self) -> None:
-        self.handle = sys.modules["IPython.display"].display({}, raw=True, display_id=True)
+        display = sys.modules["IPython.display"].display
+        self.handle = display({"text/plain": ""}, raw=True, display_id=True)
 
     def write(self, text: str) -> None:
         if text.strip():
