@@ -78,8 +78,13 @@ def dask_cluster(**options):
     import dask
     from distributed import Client, LocalCluster
 
+    config = {
+        "distributed.scheduler.allowed-failures": 1,
+        # A cluster retires for good a worker that is down this long after any earlier death.
+        "distributed.deploy.lost-worker-timeout": "1h",
+    }
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        dask.config.set(config),
         LocalCluster(
             host="127.0.0.1",
             dashboard_address=None,
@@ -90,6 +95,15 @@ def dask_cluster(**options):
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+@pytest.fixture(autouse=True)
+def fail_if_stuck():
+    previous = signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the campaign is stuck"))
+    signal.alarm(300)
+    yield
+    signal.alarm(0)
+    signal.signal(signal.SIGALRM, previous)
 
 
 @pytest.fixture(scope="module")
