@@ -17,6 +17,7 @@ nb_render_markdown_format = "myst"
 myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
+smartquotes = False  # docstrings quote option values, which readers copy
 
 autodoc_typehints = "none"  # NumPy's aliases expand to a screenful each
 autodoc_preserve_defaults = True
