@@ -132,7 +132,7 @@ class Wiggle(Signal):
     def _omega(self, f: Array) -> Array:
         return self.amplitude * 10 ** np.sin(self.rate * np.log10(f / self.pivot))
 
-# %% ../nbs/method/02_signals.ipynb #34e3d9ee
+# %% ../nbs/method/02_signals.ipynb #ae760e3a
 @dataclass(frozen=True, eq=False)
 class Tabulated(Signal):
     """A function given by its `values` at increasing frequencies `f` in Hz; zero outside them."""
@@ -153,6 +153,14 @@ class Tabulated(Signal):
         for name, column in (("f", f), ("values", values)):
             column.flags.writeable = False
             object.__setattr__(self, name, column)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tabulated):
+            return NotImplemented
+        return np.array_equal([self.f, self.values], [other.f, other.values])
+
+    def __hash__(self) -> int:
+        return hash(self.f.tobytes())
 
     def _omega(self, f: Array) -> Array:
         log_zero = -1e300  # finite, so that interpolating towards it gives no NaN
