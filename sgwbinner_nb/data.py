@@ -70,7 +70,7 @@ def coarse_grain(
     nodes = np.exp(centre[:, None] + half_width[:, None] * t_nodes)
     return Cells(low, high, nodes, weights, mean(noise)), [mean(values) for values in others]
 
-# %% ../nbs/method/05_data.ipynb #9eac4140
+# %% ../nbs/method/05_data.ipynb #709b24a3
 NO_MODES = 1e-12  # the modes of a cell that is left out of one channel
 
 
@@ -84,6 +84,12 @@ class Chunks(Record):
     edges: Array  # (bands + 1,), in Hz
     ratio: Array  # (chunks, channels, bands): the power over the nominal noise
     modes: Array  # (chunks, channels, bands): zero where a chunk says nothing
+    correlation: float  # the share of a wide cell's variance that is due to the window
+    correlation_width: float  # in Hz: a cell this wide has half of that share
+
+    def variance(self, width: Array) -> Array:
+        """The variance of a cell of `width` in Hz, over what its modes imply."""
+        return 1 - self.correlation / (1 + width / self.correlation_width)
 
 # %% ../nbs/method/05_data.ipynb #8fc4fb51
 @dataclass(frozen=True, eq=False, repr=False)

@@ -32,21 +32,25 @@ def _chi2_p_value(chi2: float, mean: float, variance: float) -> float:
         return 1.0  # nothing is left to test
     return float(special.chdtrc(2 * mean**2 / variance, max(chi2, 0) * 2 * mean / variance))
 
-# %% ../nbs/tools/results.ipynb #8bc498ca
+# %% ../nbs/tools/results.ipynb #8fdd2c68
 def goodness_of_fit(data: Data, expected: Array, n_parameters: float) -> float:
     """The p-value of the data's scatter about the `expected` power, (channels, cells)."""
     starts = cell_groups(data, max(48, int(6 * n_parameters)))
     group_modes = np.add.reduceat(data.modes, starts, axis=-1)
     group_ratio = np.add.reduceat(data.modes * data.power / expected, starts, axis=-1) / group_modes
 
-    def moments(ratio: Array, n: Array) -> Array:
+    width = data.cells.f_high - data.cells.f_low
+
+    def moments(ratio: Array, n: Array, width: Array) -> Array:
+        n = n if data.chunks is None else n / data.chunks.variance(width)
         ratio, n = ratio[n > 1e-3], n[n > 1e-3]  # without the cells that a channel leaves out
         chi2 = deviance_residuals(ratio, np.ones(()), n)[0] ** 2
         mean = 2 * n * (np.log(n) - special.digamma(n))
         variance = 4 * n * (n * special.zeta(2, n) - 1)
         return np.array([chi2.sum(), mean.sum(), variance.sum()])
 
-    cells, groups = moments(data.power / expected, data.modes), moments(group_ratio, group_modes)
+    cells = moments(data.power / expected, data.modes, width)
+    groups = moments(group_ratio, group_modes, np.add.reduceat(width, starts))
     fitted = np.array([0, n_parameters, 2 * n_parameters])
     smallest = min(_chi2_p_value(*(groups - fitted)), _chi2_p_value(*(cells - groups)))
     return smallest * (2 - smallest)
