@@ -30,6 +30,7 @@ html_title = project
 html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_copy_source = False
+html_use_index = False  # search and the API reference do its job
 html_show_copyright = False
 html_context = {"default_mode": "light"}  # the figures are drawn on white
 html_theme_options = {

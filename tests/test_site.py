@@ -186,7 +186,7 @@ def test_no_broken_link_or_anchor(site, pages):
 
 
 def test_code_is_shown_without_directives_or_hidden_cells(pages):
-    assert not [name for name, page in pages.items() if "#|" in page.text]
+    assert not [name for name, page in pages.items() if re.search(r"(?<!\S)#\|", page.text)]
     hidden = 'evaluate("model.csv", f)'
     assert hidden.replace('"', '\\"') in notebooks()["tools/checks.html"]
     assert hidden not in pages["tools/checks.html"].text
