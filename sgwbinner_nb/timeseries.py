@@ -125,14 +125,15 @@ def _add_up(plan: _Plan, blocks: Iterable[Array], drop: set[int]) -> _Sums:
         raise ValueError(f"drop must name some, not all, of chunks 0 to {chunk}: {sorted(drop)}")
     return sums
 
-# %% ../nbs/extensions/timeseries.ipynb #3239b604
+# %% ../nbs/extensions/timeseries.ipynb #faaec621
 def _cell_edges(sums: _Sums) -> Array:
     plan, typical = sums.plan, sums.seconds / sums.n_segments
-    width = np.maximum(np.clip(50 / typical, 0.01 * plan.f, 0.05 * plan.f), 2 / sums.longest)
-    position = np.r_[0, np.cumsum(np.diff(plan.edges) / width)]  # in cells
-
     filled, usable = np.flatnonzero(sums.slots[1].any(axis=0)), plan.wanted.any(axis=0)
     usable[: filled[0]] = usable[filled[-1] + 1 :] = False
+
+    widest = np.log(plan.edges[filled[-1] + 1] / plan.edges[filled[0]]) / 150 * plan.f
+    width = np.minimum(np.maximum(50 / typical, 0.01 * plan.f), widest).clip(min=1.5 / sums.longest)
+    position = np.r_[0, np.cumsum(np.diff(plan.edges) / width)]  # in cells
     chosen = []
     for low, high in np.flatnonzero(np.diff(usable, prepend=False, append=False)).reshape(-1, 2):
         n_cells = max(1, round(position[high] - position[low]))
