@@ -1,0 +1,56 @@
+# Each target creates .venv if it is missing, and installs what it needs there.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+# The matrices are small: BLAS threads would only compete with the parallel workers.
+export OPENBLAS_NUM_THREADS := 1
+export OMP_NUM_THREADS := 1
+
+EXTRAS_core :=
+EXTRAS_docs := [docs]
+EXTRAS_test := [dask,sampling,explorer,docs,test]
+EXTRAS_lab := [dask,sampling,explorer,test,lab]
+NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
+EXECUTE := $(BIN)/jupyter-execute --inplace --timeout=-1 --NotebookClient.record_timing=False \
+	--NotebookClient.store_widget_state=False
+
+.PHONY: run test lint lab notebooks docs validate bench
+
+run: .venv/.core
+	$(BIN)/sgwbinner forecast examples/sound_waves.csv
+
+test: lint
+	$(BIN)/nbdev-test --n_workers 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: .venv/.lab
+	$(BIN)/jupyter-lab nbs/index.ipynb
+
+notebooks: .venv/.test
+	$(BIN)/ruff format -q .
+	$(BIN)/nbdev-export
+	$(EXECUTE) $(NOTEBOOKS)
+	$(BIN)/nbdev-clean
+
+docs: .venv/.docs
+	$(BIN)/python docs/build.py
+
+# These two guides store their full-size results. `make test` runs them at a small size.
+validate: .venv/.test
+	SGWBINNER_FULL=1 $(EXECUTE) nbs/guides/validation.ipynb
+	$(BIN)/nbdev-clean --fname nbs/guides/validation.ipynb
+
+bench: .venv/.core
+	$(BIN)/python benchmarks/speed.py
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/.%: settings.ini setup.py pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS_$*)'
+	touch $@
