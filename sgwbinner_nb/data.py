@@ -91,7 +91,7 @@ class Chunks(Record):
         """The variance of a cell of `width` in Hz, over what its modes imply."""
         return 1 - self.correlation / (1 + width / self.correlation_width)
 
-# %% ../nbs/method/05_data.ipynb #8fc4fb51
+# %% ../nbs/method/05_data.ipynb #7b96d29f
 @dataclass(frozen=True, eq=False, repr=False)
 class Data(Record):
     """Coarse-grained `power` as h²Ω and its independent `modes`, each of shape (channels, cells).
@@ -119,6 +119,11 @@ class Data(Record):
     def method(self) -> str:
         """ "exact" or "paper": which likelihood describes these data."""
         return "exact" if self.error is None else "paper"
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The lowest and highest frequency, in Hz."""
+        return float(self.cells.f_low[0]), float(self.cells.f_high[-1])
 
     @property
     def used(self) -> NDArray[np.bool_]:

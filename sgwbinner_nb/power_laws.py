@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['MAX_SLOPE', 'SLOPES', 'Projection', 'project', 'unit_power_laws', 'contour_chi2', 'Bin', 'search', 'improvement',
-           'fit_bin', 'bin_table', 'prediction', 'GlobalFit', 'fit_global']
+           'fit_bin', 'bin_table', 'prediction', 'GlobalFit', 'check_pivot', 'fit_global']
 
 # %% ../nbs/method/08_power_laws.ipynb #056dae2a
 from dataclasses import dataclass
@@ -123,7 +123,7 @@ class Bin(Record):
     def _table(self) -> Table:
         return bin_table("Bin", [self])
 
-# %% ../nbs/method/08_power_laws.ipynb #25346927
+# %% ../nbs/method/08_power_laws.ipynb #5e5be645
 def _refine(
     like: Likelihood, pivot: float, slopes: Array, scan: Projection, levels: Array
 ) -> Solution:
@@ -134,7 +134,7 @@ def _refine(
     levers = np.array([np.full_like(log_f, LN10), log_f])[: min(slopes.size, 2)]
 
     def power_law(values: Array) -> tuple[Array, Array]:
-        exponent = LN10 * values[0] + values[1:].sum() * log_f
+        exponent = LN10 * values[0] + (values[1] if slopes.size > 1 else slopes[0]) * log_f
         gradient = like.cells.average(levers * np.exp(np.minimum(exponent, 200)))
         return gradient[0] / LN10, gradient
 
@@ -224,7 +224,7 @@ def prediction(like: Likelihood, fitted: Bin) -> tuple[Array, float]:
     flat = fitted.scan[1, fitted.scan.shape[1] // 2]
     return np.maximum(floor + flat, floor / 10), 1 + on_levels
 
-# %% ../nbs/method/08_power_laws.ipynb #9cca871b
+# %% ../nbs/method/08_power_laws.ipynb #f09dc297
 @dataclass(frozen=True, eq=False, repr=False)
 class GlobalFit(Fit):
     """One power law over the whole band. `bin` holds its details."""
@@ -252,11 +252,15 @@ class GlobalFit(Fit):
         return bin_table("One power law", [self.bin], self._notes())
 
 
+def check_pivot(pivot: float, data: Data) -> float:
+    """`pivot` as a float, if steep power laws can be referred to it without overflow."""
+    if not data.band[0] / 1e4 < positive("pivot", pivot) < data.band[1] * 1e4:
+        raise ValueError(f"pivot={pivot:g} Hz is more than four decades outside the band")
+    return float(pivot)
+
+
 def fit_global(data: Data, pivot: float = 3e-3, *, slopes: bool = True) -> GlobalFit:
     """Fit one power law and the noise to all the data; with `slopes=False`, a flat spectrum."""
     like = Likelihood(data)
-    band = data.cells.f_low[0], data.cells.f_high[-1]
-    if not band[0] / 1e4 < positive("pivot", pivot) < band[1] * 1e4:
-        raise ValueError(f"pivot={pivot:g} Hz is more than four decades outside the band")
-    fitted = fit_bin(like, *band, pivot, slopes)
+    fitted = fit_bin(like, *data.band, check_pivot(pivot, data), slopes)
     return GlobalFit(data, fitted.noise, *prediction(like, fitted), fitted)
