@@ -1,0 +1,227 @@
+"""Template fits as people use them: awkward functions, poor starts, and results kept for later."""
+
+import math
+import pickle
+from dataclasses import FrozenInstanceError
+from functools import partial
+
+import lmfit
+import numpy as np
+import pytest
+from pytest import approx, raises, warns
+
+import sgwbinner_nb as sb
+from sgwbinner_nb.likelihood import FitError
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+F = np.geomspace(3e-5, 0.5, 61)
+START = {"log_a": -11, "n": 0.5}
+
+
+def line(f, log_a, n):
+    return 10**log_a * (f / 3e-3) ** n
+
+
+def linear(f, A, n):
+    return A * (f / 3e-3) ** n
+
+
+@pytest.fixture(scope="module")
+def data():
+    return sb.simulate(sb.signals.BENCHMARKS["power_law"], seed=1)
+
+
+@pytest.fixture(scope="module")
+def reference(data):
+    """The same power law, from the solver that has analytic derivatives."""
+    return sb.fit_global(data, pivot=3e-3)
+
+
+def assert_same(ours, theirs):
+    assert ours.value == approx(theirs.value, abs=0.02 * theirs.error)
+    assert ours.error == approx(theirs.error, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("log_a, n", [(0, 0), (-30, 0), (-11, 9), (-5, -7), (-400, 1), (20, 2)])
+def test_far_starts(data, reference, log_a, n):
+    fit = sb.fit_template(data, line, {"log_a": log_a, "n": n})
+    assert_same(fit.params["log_a"], reference.log_amplitude)
+    assert_same(fit.params["n"], reference.slope)
+
+
+@pytest.mark.parametrize("start", [1e-11, 0, 1, 1e-30, {"value": 0, "min": 0, "max": 1e-9}])
+def test_linear_amplitude_named_like_a_noise_level(data, reference, start):
+    fit = sb.fit_template(data, linear, {"A": start, "n": 0})
+    value = 10**reference.log_amplitude.value
+    error = value * np.log(10) * reference.log_amplitude.error
+    assert_same(fit.params["A"], sb.values.Estimate(value, error))
+    assert_same(fit.noise["A"], reference.noise["A"])
+
+
+def scalar_only(f, log_a, n):
+    return math.exp(log_a * math.log(10) + n * math.log(f / 3e-3))
+
+
+def nan_if_steep(f, log_a, n):
+    return line(f, log_a, n) + 0 * np.sqrt(0.8 - n)
+
+
+def raises_if_steep(f, log_a, n):
+    return line(f, log_a, n) + 0 * math.sqrt(0.8 - n)
+
+
+def with_defaults(f, log_a=-12, *, n=0, pivot=3e-3, terms=2, kind="line"):
+    return sum(10**log_a * (f / pivot) ** n / terms for _ in range(terms))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        scalar_only,
+        nan_if_steep,
+        raises_if_steep,
+        with_defaults,
+        partial(with_defaults, terms=3),
+        lambda f, **p: line(f, p["log_a"], p["n"]),
+        lambda f, log_a, n: line(f, log_a, n).astype(np.float32),
+    ],
+)
+def test_awkward_functions(data, reference, model):
+    fit = sb.fit_template(data, model, {"log_a": -12, "n": -2})
+    assert_same(fit.params["n"], reference.slope)
+
+
+def test_lmfit_parameters_fixed_and_tied(data, reference):
+    start = lmfit.create_params(log_a=-11, half={"value": 0, "min": 0}, n={"expr": "2 * half"})
+    fit = sb.fit_template(data, line, start)
+    assert_same(fit.params["n"], reference.slope)
+    assert fit.free == ("log_a", "half") and start["half"].value == 0
+
+    start["half"].set(value=1 / 3, vary=False)
+    fixed = sb.fit_template(data, line, start)
+    assert (fixed.params["n"].value, fixed.params["n"].error) == (2 / 3, 0)
+    assert fixed.params["log_a"].error < fit.params["log_a"].error
+
+
+def test_nothing_free(data):
+    truth = {"log_a": np.log10(data.injected(3e-3)), "n": 2 / 3}
+    fit = sb.fit_template(data, line, {k: {"value": v, "vary": False} for k, v in truth.items()})
+    assert fit.free == () and fit.n_parameters == approx(2, abs=0.01)
+    assert np.array(fit.band(F)) / data.injected(F) == approx(1)
+
+
+def test_built_in_template_with_part_of_a_start(data):
+    start = {"pivot": {"value": 1e-3, "vary": False}, "slope": {"min": 0}}
+    fit = sb.fit_template(data, sb.templates.power_law, start)
+    assert_same(fit.params["log_amplitude"], sb.fit_global(data, pivot=1e-3).log_amplitude)
+
+
+def test_parameter_on_a_bound(data):
+    with warns(UserWarning) as caught:
+        fit = sb.fit_template(data, line, START | {"n": {"value": 0.5, "max": 0.65}})
+    assert "n ended on its bound, 0.65" in str(caught[0].message)
+    fixed = sb.fit_template(data, line, START | {"n": {"value": 0.65, "vary": False}})
+    assert fit.chi2 == approx(fixed.chi2, abs=0.01)
+
+
+def test_best_fit_at_the_edge_of_the_models_domain(data):
+    with warns(UserWarning, match="within 1σ of a limit"):
+        fit = sb.fit_template(
+            data, lambda f, log_a, n: line(f, log_a, n) + 0 * np.sqrt(0.65 - n), START
+        )
+    fixed = sb.fit_template(data, line, START | {"n": {"value": 0.65, "vary": False}})
+    assert fit.chi2 == approx(fixed.chi2, abs=0.1)
+
+
+def test_ignored_parameter(data, reference):
+    with warns(UserWarning, match="ignores typo"):
+        fit = sb.fit_template(data, lambda f, log_a, n, **_: line(f, log_a, n), START | {"typo": 1})
+    assert fit.params["typo"].error == np.inf
+    assert_same(fit.params["n"], reference.slope)
+
+
+def test_best_fit_negative_somewhere():
+    def ramp(f, a, b):
+        return a + b * np.log(f / 3e-3)
+
+    data = sb.simulate(lambda f: np.maximum(ramp(f, 1e-11, 4e-12), 0), seed=1)
+    with warns(UserWarning, match="negative between 3e-05 and"):
+        fit = sb.fit_template(data, ramp, {"a": 1e-12, "b": 0})
+    assert fit.params["b"].value == approx(4e-12, abs=4 * fit.params["b"].error)
+    assert fit.omega(1e-4) == 0
+
+
+@pytest.mark.parametrize(
+    "model, start, error, message",
+    [
+        (line, {"loga": -11, "n": 0}, ValueError, "no parameter 'loga'"),
+        (line, {"log_a": -11}, ValueError, "give a value for n"),
+        (with_defaults, None, ValueError, "which parameters to fit"),
+        (sb.templates.power_law, {"n": 1}, ValueError, "no parameter 'n'"),
+        (sb.signals.PowerLaw(1e-11), {"slope": 1}, ValueError, "no parameter 'slope'"),
+        (lambda f, a: a * np.sqrt(f - 1e-3), {"a": 1}, ValueError, "model is nan at 3e-05 Hz"),
+        (lambda f, a: a + np.log10(f), {"a": -11}, ValueError, "not its logarithm"),
+        (lambda f, a: a * np.ones(3), {"a": 1}, ValueError, "returned 3 values"),
+        (lambda f, a: {}["mistake"], {"a": 1}, KeyError, "mistake"),
+        (lambda f, a: 0 * f, {"a": 1}, FitError, "zero throughout the band"),
+    ],
+)
+def test_mistakes(data, model, start, error, message):
+    with raises(error, match=message):
+        sb.fit_template(data, model, start)
+
+
+def test_wrong_model_warns():
+    data = sb.simulate(sb.signals.BENCHMARKS["single_peak"], seed=1)
+    with warns(UserWarning, match="the fit is poor"):
+        sb.fit_template(data, line, START)
+
+
+@pytest.mark.parametrize(
+    "model, start",
+    [(line, START), (linear, {"A": 0, "n": 0}), (sb.templates.log_normal_peak, None)],
+)
+def test_no_signal_gives_an_upper_limit(model, start):
+    with warns(UserWarning, match="no significant signal"):
+        fit = sb.fit_template(sb.simulate(None, seed=1), model, start)
+    low, high = fit.band(F)
+    assert not (fit.measured or fit.omega(F).any() or low.any() or fit.snr)
+    assert all(each.error == np.inf for each in fit.params.values())
+    assert np.all((high > 0) & (high < np.inf))
+    assert sb.pls(3e-3, snr=1) < fit.band(3e-3)[1] < sb.pls(3e-3, snr=100)
+
+
+def test_band_covers_the_truth():
+    signal, f, n_seeds = sb.signals.PowerLaw(1e-12, 0.5), np.array([3e-4, 3e-3, 3e-2]), 100
+    inside = []
+    for seed in range(n_seeds):
+        low, high = sb.fit_template(sb.simulate(signal, seed=seed), line, START).band(f, 0.68)
+        inside.append((low < signal(f)) & (signal(f) < high))
+    assert np.mean(inside, axis=0) == approx(0.68, abs=3.5 * np.sqrt(0.68 * 0.32 / n_seeds))
+
+
+def test_paper_data():
+    data = sb.simulate(sb.signals.PowerLaw(1e-11), sb.lisa(years=0.5), seed=1, method="paper")
+    assert_same(
+        sb.fit_template(data, sb.templates.power_law).params["slope"], sb.fit_global(data).slope
+    )
+
+
+def test_result_outlives_its_function(data):
+    scale = [1.0]
+    fit = sb.fit_template(data, lambda f, log_a, n: scale[0] * line(f, log_a, n), START)
+    values = {name: each.value for name, each in fit.params.items()}
+    scale[0] = 2.0
+    copy = pickle.loads(pickle.dumps(fit))
+    assert copy.omega(F) / line(F, **values) == approx(1)
+    assert np.array_equal(copy.band(F), fit.band(F)) and repr(copy) == repr(fit)
+    assert "&lt;lambda&gt;" in fit._repr_html_()
+
+    with warns(UserWarning, match="outside the detector's band"):
+        assert fit.omega(10.0) == 0
+    assert fit.band(10.0) == (0, np.inf)
+    with raises(FrozenInstanceError):
+        fit.chi2 = 0
+    with raises(TypeError):
+        fit.params["n"] = None
