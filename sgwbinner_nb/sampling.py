@@ -3,14 +3,16 @@
 # %% auto #0
 __all__ = ['Posterior', 'sample_posterior', 'plot_corner']
 
-# %% ../nbs/extensions/sampling.ipynb #9031bc8d
+# %% ../nbs/extensions/sampling.ipynb #9a2bb7b4
 import importlib
+import itertools
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from .checks import choice, count
 from .conventions import Array, Seed
@@ -84,9 +86,9 @@ class Posterior(Record):
         )
         return Table(f"Posterior of {self.fit.name}", ("", "mean", "95% interval"), rows, (note,))
 
-# %% ../nbs/extensions/sampling.ipynb #8a67576e
+# %% ../nbs/extensions/sampling.ipynb #64483124
 def _scatter(fit: TemplateFit, problem: TemplateLikelihood, z: Array) -> Array:
-    """A square root of the covariance with which to scatter the walkers about `z`."""
+    """A square root of the covariance about `z`, kept finite by the bounds."""
     space, span = problem.family.space, problem.high - problem.low
     for k, name in enumerate(space.free):
         if np.isinf(fit.params[name].error) and np.isinf(span[k]) and name not in space.priors:
@@ -96,55 +98,95 @@ def _scatter(fit: TemplateFit, problem: TemplateLikelihood, z: Array) -> Array:
     jacobian = problem.jacobian(z)
     return np.linalg.cholesky(invert(jacobian @ jacobian.T + np.diag(12 / span**2)))
 
+# %% ../nbs/extensions/sampling.ipynb #d179ae51
+@dataclass(frozen=True)
+class _Coordinates:
+    """A map of constant Jacobian from the walkers' positions to parameters and levels."""
+
+    centre: Array
+    root: Array
+    bend: Array
+
+    def __call__(self, u: Array) -> Array:
+        w = u - np.einsum("kij,...i,...j->...k", self.bend, u, u) / 2
+        return self.centre + w @ self.root.T
+
+
+def _bent(problem: TemplateLikelihood, z: Array, root: Array) -> _Coordinates:
+    n, step = z.size, 0.1
+    tangents, bend = root.T @ problem.jacobian(z), np.zeros((n, n, n))
+    for i, j in itertools.combinations_with_replacement(range(n), 2):
+        for a, b in itertools.product((step, -step), repeat=2):
+            moved = problem.residuals(z + a * root[:, i] + b * root[:, j])
+            bend[:, i, j] += tangents @ moved / (4 * a * b)
+        bend[:, j, i] = bend[:, i, j]
+    bend[~np.isfinite(bend)] = 0  # beside a bound
+    turn = np.linalg.eigh(np.einsum("kil,kjl->ij", bend, bend))[1][:, ::-1]
+    bend = np.einsum("kij,ka,ib,jc->abc", bend, turn, turn, turn, optimize=True)
+    shifted, first, second = np.indices(bend.shape)
+    return _Coordinates(z, root @ turn, bend * (shifted > np.maximum(first, second)))
+
+# %% ../nbs/extensions/sampling.ipynb #ae0675d8
+def _coordinates(
+    fit: TemplateFit, problem: TemplateLikelihood, z: Array, rng: np.random.Generator
+) -> _Coordinates:
+    root, probes = _scatter(fit, problem, z), rng.standard_normal((60, z.size))
+    straight = _Coordinates(z, root, np.zeros((z.size,) * 3))
+
+    def roundness(coordinates: _Coordinates) -> float:
+        chi2 = np.array([np.sum(problem.residuals(point) ** 2) for point in coordinates(probes)])
+        return float(np.sum(np.exp(-np.abs(chi2 - fit.chi2 - np.sum(probes**2, axis=1)) / 2)))
+
+    return max(straight, _bent(problem, z, root), key=roundness) if fit.measured else straight
+
 
 def _walkers(
-    problem: TemplateLikelihood, z: Array, root: Array, anywhere: bool, rng: np.random.Generator
+    fit: TemplateFit, problem: TemplateLikelihood, to_z: _Coordinates, rng: np.random.Generator
 ) -> Array:
-    ceiling = np.sum(problem.residuals(z) ** 2) + 25 + 3 * z.size
-    bounded = anywhere & np.isfinite(problem.high - problem.low)
+    n, low, high = to_z.centre.size, problem.low, problem.high
+    bounded = np.isfinite(high - low)
 
     def draw() -> Array:
         for attempt in range(400):
-            trial = z + root @ rng.standard_normal(z.size) * 0.95**attempt
-            if attempt < 100:
-                trial[bounded] = rng.uniform(problem.low[bounded], problem.high[bounded])
-            if np.sum(problem.residuals(trial) ** 2) < ceiling:
-                return trial
+            u = rng.standard_normal(n) * 0.95**attempt
+            if attempt < 100 and not fit.measured:  # the coordinates are then straight
+                z = to_z(u)
+                z[bounded] = rng.uniform(low[bounded], high[bounded])
+                u = linalg.solve_triangular(to_z.root, z - to_z.centre, lower=True)
+            if np.sum(problem.residuals(to_z(u)) ** 2) < fit.chi2 + 25 + 3 * n:
+                return u
         raise FitError("the sampler found no allowed points near the best fit")
 
-    return np.array([draw() for _ in range(max(24, 4 * z.size))])
+    return np.array([draw() for _ in range(max(24, 4 * n))])
 
-# %% ../nbs/extensions/sampling.ipynb #1f01af60
-def _moves(emcee: Any, z: Array, root: Array) -> list[tuple[Any, float]]:
-    nu, whiten = 8, np.linalg.inv(root)
+# %% ../nbs/extensions/sampling.ipynb #740a2c75
+def _moves(emcee: Any) -> list[tuple[Any, float]]:
+    nu = 8
 
     def log_density(points: Array) -> Array:
-        distance = np.sum(((points - z) @ whiten.T) ** 2, axis=1)
-        return -(nu + z.size) / 2 * np.log1p(distance / nu)
+        return -(nu + points.shape[1]) / 2 * np.log1p(np.sum(points**2, axis=1) / nu)
 
     def propose(points: Array, random: Any) -> tuple[Array, Array]:
         stretch = np.sqrt(nu / random.chisquare(nu, (len(points), 1)))
-        fresh = z + stretch * random.standard_normal(points.shape) @ root.T
+        fresh = stretch * random.standard_normal(points.shape)
         return fresh, log_density(points) - log_density(fresh)
 
-    return [(emcee.moves.DEMove(), 0.6), (emcee.moves.MHMove(propose), 0.4)]
+    return [(emcee.moves.DEMove(), 0.5), (emcee.moves.MHMove(propose), 0.5)]
 
 
-def _run(sampler: Any, state: Any, max_steps: int) -> tuple[Array, float]:
+def _run(emcee: Any, sampler: Any, state: Any, to_z: Any, max_steps: int) -> tuple[Array, float]:
     """The chain after burn-in, of shape (steps, walkers, parameters), and its longest τ."""
     target = 400
     while True:
         state = sampler.run_mcmc(state, min(target, max_steps) - sampler.iteration)
-        burn = sampler.iteration // 4
-        tau = float(
-            np.max(np.nan_to_num(sampler.get_autocorr_time(discard=burn, tol=0), nan=np.inf))
-        )
-        tau = max(tau, 1.0)
-        if sampler.iteration - burn >= 50 * tau or sampler.iteration >= max_steps:
-            return sampler.get_chain(discard=burn), tau
+        chain = to_z(sampler.get_chain(discard=sampler.iteration // 4))
+        times = emcee.autocorr.integrated_time(chain, tol=0)  # NaN if a walker never moved
+        tau = np.inf if np.isnan(times).any() else max(float(times.max()), 1.0)
+        if len(chain) >= 50 * tau or sampler.iteration >= max_steps:
+            return chain, tau
         target = int(1.3 * sampler.iteration)
 
-# %% ../nbs/extensions/sampling.ipynb #26150dd5
+# %% ../nbs/extensions/sampling.ipynb #588d42ce
 def sample_posterior(
     data: Data,
     model: Model,
@@ -164,17 +206,18 @@ def sample_posterior(
     fit, problem, z = solve(data, model, start, priors)
     if fit.goodness_of_fit < 1e-4 and data.method == "exact":
         warnings.warn(fit.warnings[-1], stacklevel=2)
-    root = _scatter(fit, problem, z)
 
     with np.errstate(all="ignore"):  # wild proposals are rejected by their χ²
-        walkers = _walkers(problem, z, root, not fit.measured, rng)
+        to_z = _coordinates(fit, problem, z, rng)
+        walkers = _walkers(fit, problem, to_z, rng)
         sampler = emcee.EnsembleSampler(
             *walkers.shape,
-            lambda point: -np.sum(problem.residuals(point) ** 2) / 2,
-            moves=_moves(emcee, z, root),
+            lambda u: -np.sum(problem.residuals(to_z(u)) ** 2) / 2,
+            moves=_moves(emcee),
         )
         random_state = np.random.RandomState(rng.integers(2**32)).get_state()
-        chain, tau = _run(sampler, emcee.State(walkers, random_state=random_state), max_steps)
+        state = emcee.State(walkers, random_state=random_state)
+        chain, tau = _run(emcee, sampler, state, to_z, max_steps)
 
     columns = chain[:: int(np.clip(tau / 2, 1, len(chain)))].reshape(-1, z.size).T.copy()
     posterior = Posterior(
