@@ -22,7 +22,7 @@ from .simulation import expected_data
 from .template_likelihood import Family, TemplateLikelihood, laplace
 from .values import Estimate, Record, Table
 
-# %% ../nbs/extensions/fisher.ipynb #b154f89b
+# %% ../nbs/extensions/fisher.ipynb #fa0c0eb5
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Record):
     """The true `params` and `noise` levels with their expected errors.
@@ -40,7 +40,7 @@ class Forecast(Record):
 
     def _table(self) -> Table:
         levels = ", ".join(f"{name} = {estimate}" for name, estimate in self.noise.items())
-        notes = (levels, f"SNR {self.snr:.5g}", *self.warnings)
+        notes = (levels, f"SNR {self.snr:.5g}, counting any foregrounds as noise", *self.warnings)
         return Table("Fisher forecast", (), tuple(self.params.items()), notes)
 
 

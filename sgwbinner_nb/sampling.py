@@ -33,7 +33,7 @@ def _extra(name: str) -> Any:
             f'this needs {name}, from the sampling extra: pip install "sgwbinner_nb[sampling]"'
         ) from error
 
-# %% ../nbs/extensions/sampling.ipynb #3b9f4195
+# %% ../nbs/extensions/sampling.ipynb #111bbd8d
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior(Record):
     """Thinned `samples` of a model's free parameters, and `noise_samples` of the levels, by name.
@@ -79,14 +79,12 @@ class Posterior(Record):
             (name, estimate, "{:#.6g} to {:#.6g}".format(*np.quantile(x, [0.025, 0.975])))
             for (name, estimate), x in zip(self.params.items(), self.samples.values(), strict=True)
         )
-        note = (
-            f"{'converged' if self.converged else 'NOT converged'}: {self.steps} steps, "
-            f"τ = {self.tau:.1f}, {self.effective_samples:.0f} effective samples, "
-            f"{self.acceptance:.0%} accepted"
-        )
+        note = f"{'converged' if self.converged else 'NOT converged'}: {self.steps} steps, "
+        note += f"τ = {self.tau:.1f}, {self.effective_samples:.0f} effective samples, "
+        note += f"{self.acceptance:.0%} accepted"
         return Table(f"Posterior of {self.fit.name}", ("", "mean", "95% interval"), rows, (note,))
 
-# %% ../nbs/extensions/sampling.ipynb #64483124
+# %% ../nbs/extensions/sampling.ipynb #448623a3
 def _scatter(fit: TemplateFit, problem: TemplateLikelihood, z: Array) -> Array:
     """A square root of the covariance about `z`, kept finite by the bounds."""
     space, span = problem.family.space, problem.high - problem.low
@@ -96,7 +94,7 @@ def _scatter(fit: TemplateFit, problem: TemplateLikelihood, z: Array) -> Array:
                 f"the data do not measure {name}: to sample it, give it a min and a max, or a prior"
             )
     jacobian = problem.jacobian(z)
-    return np.linalg.cholesky(invert(jacobian @ jacobian.T + np.diag(12 / span**2)))
+    return linalg.cholesky(invert(jacobian @ jacobian.T + np.diag(12 / span**2)), lower=True)
 
 # %% ../nbs/extensions/sampling.ipynb #d179ae51
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TemplateFit', 'solve', 'fit_template', 'Ranking', 'rank_templates']
 
-# %% ../nbs/extensions/template_fits.ipynb #b79e5696
+# %% ../nbs/extensions/template_fits.ipynb #f9529526
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -23,9 +23,9 @@ from .signals import PowerLaw, Tabulated
 from .template_likelihood import Family, TemplateLikelihood, laplace, log_spread
 from .template_search import Point, best_point, envelopes, starting_points
 from .templates import Template
-from .values import Estimate, Record, Table, snapshot
+from .values import Estimate, Record, Table, show_p, snapshot
 
-# %% ../nbs/extensions/template_fits.ipynb #0885758b
+# %% ../nbs/extensions/template_fits.ipynb #2d40072e
 @dataclass(frozen=True, eq=False, repr=False)
 class TemplateFit(Fit):
     """A fitted model: the estimates of its `params`, and the `covariance` of the `free` ones.
@@ -47,7 +47,7 @@ class TemplateFit(Fit):
 
     @property
     def measured(self) -> bool:
-        """Whether the data need this signal, at 3σ."""
+        """Whether the data need this signal, at 3σ. A model with nothing free is taken as given."""
         return self._excess is None
 
     def _omega(self, f: Array) -> Array:
@@ -81,7 +81,7 @@ def _band_grid(data: Data) -> Array:
 def _in_band(data: Data, f: Array) -> Any:
     return (f > data.detector.f_min * (1 - 1e-9)) & (f < data.detector.f_max * (1 + 1e-9))
 
-# %% ../nbs/extensions/template_fits.ipynb #f4339cc5
+# %% ../nbs/extensions/template_fits.ipynb #91ab1cec
 def _check_end(problem: TemplateLikelihood, best: Point, usable: Array, doubted: bool) -> list[str]:
     """Warnings about where the descent ended. Raises if that is no minimum."""
     z, space, found = best.z, problem.family.space, []
@@ -104,7 +104,7 @@ def _best_curve(family: Family, x: Array, data: Data) -> tuple[Spectrum, list[st
     """The model at `x`, in a form that can be stored, and a warning if it goes negative."""
     if isinstance(family.model, Template):
         return family.model.signal(**family.space.arguments(x)), []
-    negative = []
+    negative: list[float] = []
 
     def clipped(f: Array) -> Array:
         if (values := family(x, f)) is None:
@@ -202,7 +202,11 @@ def fit_template(
         warnings.warn(message, stacklevel=2)
     return fit
 
-# %% ../nbs/extensions/template_fits.ipynb #47b93904
+# %% ../nbs/extensions/template_fits.ipynb #159c8b25
+def _significant(fit: TemplateFit) -> bool:
+    return fit.measured and fit.delta_chi2 > 9  # 3σ, also for a model with nothing free
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Ranking(Record):
     """`fits` by name, best first; their `delta_aic`, with that of "no signal"; and `failures`."""
@@ -214,7 +218,7 @@ class Ranking(Record):
     @property
     def best(self) -> TemplateFit | None:
         """The fit of lowest AIC among those that measured a signal; None if none did."""
-        return next((fit for fit in self.fits.values() if fit.measured), None)
+        return next((fit for fit in self.fits.values() if _significant(fit)), None)
 
     def _table(self) -> Table:
         rows = []
@@ -222,8 +226,8 @@ class Ranking(Record):
             row: tuple[Any, ...] = (0, "", "")
             if fit := self.fits.get(name):
                 remark = "see its warnings" if fit.warnings else ""
-                remark = remark if fit.measured else "not significant"
-                row = len(fit.free), f"{fit.goodness_of_fit:.2g}", remark
+                remark = remark if _significant(fit) else "not significant"
+                row = len(fit.free), show_p(fit.goodness_of_fit), remark
             rows.append((name, f"{delta:.1f}", *row))
         columns = ("template", "ΔAIC", "parameters", "goodness of fit", "remark")
         notes = tuple(f"{name} failed: {why}" for name, why in self.failures.items())

@@ -71,7 +71,7 @@ def _derivative(
         step /= np.clip(effect, 1e-4, 1e8)
     return np.zeros_like(centre), _EFFECT * (abs(x[k]) or 1)
 
-# %% ../nbs/extensions/template_likelihood.ipynb #36f16767
+# %% ../nbs/extensions/template_likelihood.ipynb #10bf3f14
 class TemplateLikelihood:
     """The residuals of data and priors, as a function of the free parameters, then the levels."""
 
@@ -97,8 +97,7 @@ class TemplateLikelihood:
         centre = self.family(x, f)
         assert centre is not None
         faintness = min(np.max(np.abs(centre) / self.noise), 1) or 1
-        reference = np.abs(centre) + faintness * self.noise
-        slopes = np.empty((self.n, *f.shape))
+        reference, slopes = np.abs(centre) + faintness * self.noise, np.empty((self.n, *f.shape))
         for k, step in enumerate(self.steps):
             slopes[k], self.steps[k] = _derivative(self.family, x, k, step, f, centre, reference)
         average = self.like.cells.average
@@ -116,8 +115,8 @@ class TemplateLikelihood:
 
     def jacobian(self, z: Array) -> Array:
         """The derivatives of the residuals, of shape (parameters, residuals)."""
-        jacobian = linearise(self.like, *self.gradient(z[: self.n]), z[self.n :])[1]
-        return np.hstack([jacobian, self.prior_jacobian])
+        rows = linearise(self.like, *self.gradient(z[: self.n]), z[self.n :])[1]
+        return np.hstack([rows, self.prior_jacobian])
 
     def scales(self) -> Array:
         """A typical size for a change in each parameter, as of the latest derivatives."""

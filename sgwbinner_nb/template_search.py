@@ -68,13 +68,13 @@ def _descend(problem: TemplateLikelihood, z: Array, runs: int = 25) -> Point:
                 return Point(z, chi2, True)
     return Point(z, chi2, False)
 
-# %% ../nbs/extensions/template_search.ipynb #84345e75
+# %% ../nbs/extensions/template_search.ipynb #c4e718f5
 def _rescale(problem: TemplateLikelihood, x: Array, factor: float) -> Array:
     """Parameters near `x` at which the spectrum is `factor` times as high."""
     weight = np.sqrt(problem.like.modes) / problem.like.floor(problem.like.nominal)[0]
     remaining = np.log(factor)
     for _ in range(100):
-        if abs(remaining) < 0.1:
+        if abs(remaining) < 0.1 or not x.size:
             break
         signal, gradient = problem.gradient(x)
         height = np.max(signal * weight)

@@ -225,3 +225,44 @@ def test_result_outlives_its_function(data):
         fit.chi2 = 0
     with raises(TypeError):
         fit.params["n"] = None
+
+
+def test_results_are_saved_without_their_function(data, tmp_path):
+    with warns(UserWarning, match="no significant signal|degenerate|not converged"):
+        results = {
+            "own": sb.fit_template(data, lambda f, log_a, n: line(f, log_a, n), START),
+            "built in": sb.fit_template(data, sb.templates.power_law),
+            "limit": sb.fit_template(sb.simulate(None, seed=1), line, START),
+            "ranking": sb.rank_templates(data, {"line": (line, START)}),
+            "forecast": sb.fisher_forecast(with_defaults, START | {"pivot": 3e-3}),
+            "posterior": sb.sample_posterior(data, line, START, seed=1, max_steps=20),
+        }
+    sb.save(results, tmp_path / "results.json")
+    loaded = sb.load(tmp_path / "results.json")
+    assert repr(loaded) == repr(results)
+
+    def fits(each):
+        return [*list(each.values())[:3], each["ranking"].best, each["posterior"].fit]
+
+    for fit, copy in zip(fits(results), fits(loaded), strict=True):
+        assert np.array_equal(copy.omega(F), fit.omega(F))
+        assert np.array_equal(copy.band(F, 0.9), fit.band(F, 0.9))
+        assert np.array_equal(copy.covariance, fit.covariance)
+    before, after = results["forecast"].covariance, loaded["forecast"].covariance
+    assert np.isnan(before).any() and np.array_equal(before, after, equal_nan=True)
+    assert np.array_equal(loaded["posterior"].samples["n"], results["posterior"].samples["n"])
+
+
+def test_fixed_model_that_the_data_reject(data):
+    start = {"log_a": {"value": -9, "vary": False}, "n": {"value": 0, "vary": False}}
+    with warns(UserWarning, match="the fit is poor"):
+        assert sb.fit_template(data, line, start).delta_chi2 < 0
+    assert sb.rank_templates(data, {"too loud": (line, start)}).best is None
+
+
+def test_data_from_a_time_series():
+    xyz = sb.simulate_timeseries(partial(line, log_a=-9.5, n=0.5), duration=2e6, seed=1)
+    data = sb.from_timeseries(xyz, 5.0, generation=2)
+    fit = sb.fit_template(data, sb.templates.power_law)
+    assert_same(fit.params["slope"], sb.fit_global(data).slope)
+    assert fit.params["slope"].value == approx(0.5, abs=4 * fit.params["slope"].error)
