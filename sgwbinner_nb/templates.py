@@ -64,7 +64,7 @@ def _double_broken_power_law(
     second = (slope_3 - slope_2) * (_bend(x, a_2) - _bend(0.0, a_2))
     return np.exp(LN10 * log_amplitude + slope_1 * x + first + second)
 
-# %% ../nbs/extensions/templates.ipynb #19b2a0df
+# %% ../nbs/extensions/templates.ipynb #d6abb258
 _BOUNDS = {
     "log_amplitude": (-30.0, 0.0),
     "slope": (-10.0, 10.0),
@@ -85,6 +85,7 @@ def _trial_values(template: str, det: Detector) -> dict[str, Any]:
         centres = np.linspace(low - 0.3, high + 0.3, 34)
         return {"log_f_peak": centres, "width": (0.06, 0.15, 0.35, 0.8)}
     breaks = np.linspace(low, high, 10)[1:-1]
+    slopes: dict[str, tuple[float, ...]]
     if template == "broken_power_law":
         slopes = {"slope_below": (-3, -0.5, 1, 3), "slope_above": (-4, -1, 0.5, 3)}
         return {"log_f_break": breaks, **slopes, "smoothness": (0.4,)}
