@@ -62,7 +62,7 @@ def _is_other_generation(data: Data, ratio: Array, power: int) -> bool:
 
     return is_noise(other) and not is_noise(ratio)
 
-# %% ../nbs/extensions/mismatch.ipynb #13af8d0a
+# %% ../nbs/extensions/mismatch.ipynb #f3d6f235
 def _typical(data: Data) -> tuple[Array, Array, Array]:
     """Each band's frequency, median ratio to the noise (NaN if unmeasured) and total modes."""
     assert data.chunks is not None
@@ -92,8 +92,8 @@ def _excess(ratio: Array, noise: Array, modes: Array) -> str | None:
     if impossible.any() or unshared.sum(axis=1).max() >= 3:
         return (
             f"the power is up to {most:.0e} times the noise, in a way that no background can "
-            "explain: laser noise may be left in, or the series are not X, Y, Z in fractional "
-            "frequency at this dt"
+            "explain: laser noise may be left in, if only in the first or last samples, or the "
+            "series are not X, Y, Z in fractional frequency at this dt"
         )
     return None
 

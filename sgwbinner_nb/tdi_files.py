@@ -123,7 +123,7 @@ def _blocks(source: _Source, bar: Any) -> Iterator[Array]:
         yield block
         bar.update(block.shape[1])
 
-# %% ../nbs/tools/tdi_files.ipynb #e3687011
+# %% ../nbs/tools/tdi_files.ipynb #6358d022
 def read_tdi(
     path: str | os.PathLike[str],
     generation: int | None = None,
@@ -138,8 +138,8 @@ def read_tdi(
 
     `generation` is needed unless the file states it, as Mojito files do. `dataset` names a Data
     Challenge table other than "obs/tdi". `progress` shows a bar on standard error. `det`,
-    `foregrounds` and the `options` (`f_min`, `f_max`, `f_min_T`, `null_width`, `chunk_duration`,
-    `drop` and `check`) are those of `from_timeseries`.
+    `foregrounds` and the `options` (`arm_length`, `f_min`, `f_max`, `f_min_T`, `null_width`,
+    `chunk_duration`, `drop` and `check`) are those of `from_timeseries`.
     """
     import h5py
     from tqdm import tqdm

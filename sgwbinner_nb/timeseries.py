@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['BLOCK', 'from_blocks', 'from_timeseries']
 
-# %% ../nbs/extensions/timeseries.ipynb #f730c0c0
+# %% ../nbs/extensions/timeseries.ipynb #fc8fed05
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -28,9 +28,9 @@ from sgwbinner_nb.periodograms import (
     segments,
     with_leakage,
 )
-from .time_domain import FROM_XYZ, arm_length, check_generation
+from .time_domain import FROM_XYZ, arm_length, check_generation, with_arm_length
 
-# %% ../nbs/extensions/timeseries.ipynb #e0b03142
+# %% ../nbs/extensions/timeseries.ipynb #bdd958bf
 _SLOTS_PER_BAND = 175  # a band of the chunks' summary is half an octave
 
 
@@ -54,10 +54,14 @@ class _Plan:
     @cached_property
     def wanted(self) -> NDArray[np.bool_]:
         """Which slots count, of shape (channels, slots)."""
-        spacing = SPEED_OF_LIGHT / (2 * self.generation * arm_length(self.det.channels[0]))
-        null = spacing * np.maximum(np.round(self.f / spacing), 1)
-        lowest = [[self.f_min_T if each.name == "T" else 0] for each in self.det.channels]
-        return (np.abs(self.f - null) >= self.null_width) & (self.f >= lowest)
+
+        def distance(spacing: float) -> Array:
+            return np.abs(self.f - spacing * np.maximum(np.round(self.f / spacing), 1))
+
+        period = SPEED_OF_LIGHT / arm_length(self.det.channels[0])
+        clear = distance(period / (2 * self.generation)) >= self.null_width
+        in_T = clear & (self.f >= self.f_min_T) & (distance(period) >= 10 * self.null_width)
+        return np.array([in_T if each.name == "T" else clear for each in self.det.channels])
 
 # %% ../nbs/extensions/timeseries.ipynb #866e01a4
 @lru_cache(maxsize=4)
@@ -125,10 +129,10 @@ def _add_up(plan: _Plan, blocks: Iterable[Array], drop: set[int]) -> _Sums:
         raise ValueError(f"drop must name some, not all, of chunks 0 to {chunk}: {sorted(drop)}")
     return sums
 
-# %% ../nbs/extensions/timeseries.ipynb #faaec621
+# %% ../nbs/extensions/timeseries.ipynb #0ec04e79
 def _cell_edges(sums: _Sums) -> Array:
     plan, typical = sums.plan, sums.seconds / sums.n_segments
-    filled, usable = np.flatnonzero(sums.slots[1].any(axis=0)), plan.wanted.any(axis=0)
+    filled, usable = np.flatnonzero(sums.slots[1].any(axis=0)), plan.wanted.sum(axis=0) > 0
     usable[: filled[0]] = usable[filled[-1] + 1 :] = False
 
     widest = np.log(plan.edges[filled[-1] + 1] / plan.edges[filled[0]]) / 150 * plan.f
@@ -178,11 +182,12 @@ def _pool(sums: _Sums) -> Data:
     det = replace(plan.det, **band, years=sums.seconds / YEAR, chunk_duration=each)
     return Data(det, cells, power, modes, chunks=_chunks(sums))
 
-# %% ../nbs/extensions/timeseries.ipynb #5d253f80
+# %% ../nbs/extensions/timeseries.ipynb #709de6c0
 _SHORTEST = 1e4  # s
+_HIGHEST = 0.1  # Hz, unless the user asks for more
 
 
-def _detector(det: Detector | None, n_series: int) -> Detector:
+def _detector(det: Detector | None, n_series: int, metres: float | None) -> Detector:
     det = lisa("X" if n_series == 1 else "AET", "exact") if det is None else or_lisa(det)
     names = [channel.name for channel in det.channels]
     if names != ["X"] and (n_series == 1 or not set(names) <= set("AET")):
@@ -190,7 +195,7 @@ def _detector(det: Detector | None, n_series: int) -> Detector:
         raise ValueError(f"these series give the channels {allowed}, but det has {names}")
     if len({arm_length(channel) for channel in det.channels}) > 1:
         raise ValueError("the channels of det must have the same arm length")
-    return det
+    return det if metres is None else with_arm_length(det, metres)
 
 
 def _limits(
@@ -198,7 +203,7 @@ def _limits(
 ) -> Detector:
     if n * dt < _SHORTEST:
         raise ValueError(f"the series is too short: {n * dt:g} s, where {_SHORTEST:g} s are needed")
-    f_max = min(0.25 / dt, det.f_max) if f_max is None else positive("f_max", f_max)
+    f_max = min(0.25 / dt, _HIGHEST, det.f_max) if f_max is None else positive("f_max", f_max)
     if f_max > 0.5 / dt:
         raise ValueError(f"f_max={f_max:g} Hz is above the Nyquist frequency, {0.5 / dt:g} Hz")
     if chunk is None:
@@ -208,7 +213,7 @@ def _limits(
         raise ValueError(f"chunk_duration must be at least 200 samples, {200 * dt:g} s")
     return replace(det, f_min=f_min, f_max=f_max, chunk_duration=chunk)
 
-# %% ../nbs/extensions/timeseries.ipynb #54c620ac
+# %% ../nbs/extensions/timeseries.ipynb #f244a80c
 def from_blocks(
     blocks: Iterable[Array],
     shape: tuple[int, int],
@@ -216,6 +221,7 @@ def from_blocks(
     generation: int,
     *,
     det: Detector | None = None,
+    arm_length: float | None = None,
     foregrounds: Foregrounds = False,
     f_min: float = 1e-4,
     f_max: float | None = None,
@@ -227,7 +233,8 @@ def from_blocks(
 ) -> Data:
     """`from_timeseries` for consecutive blocks of an array of `shape` (series, n)."""
     dt, generation = positive("dt", dt), check_generation(generation)
-    det = _limits(_detector(det, shape[0]), shape[1], dt, f_min, f_max, chunk_duration)
+    det = _detector(det, shape[0], arm_length)
+    det = _limits(det, shape[1], dt, f_min, f_max, chunk_duration)
     if min(finite("null_width", null_width), finite("f_min_T", f_min_T)) < 0:
         raise ValueError(f"null_width and f_min_T cannot be negative: {null_width}, {f_min_T}")
     listed = drop if isinstance(drop, Iterable) else [drop]
@@ -274,7 +281,7 @@ def _block(series: Array, flags: NDArray | None, start: int) -> Array:
         block[:, flags[start : start + BLOCK] != 0] = np.nan
     return block
 
-# %% ../nbs/extensions/timeseries.ipynb #7f5421af
+# %% ../nbs/extensions/timeseries.ipynb #6e074c6f
 def from_timeseries(
     xyz: ArrayLike,
     dt: float,
@@ -282,6 +289,7 @@ def from_timeseries(
     *,
     flags: ArrayLike | None = None,
     det: Detector | None = None,
+    arm_length: float | None = None,
     foregrounds: Foregrounds = False,
     f_min: float = 1e-4,
     f_max: float | None = None,
@@ -297,10 +305,11 @@ def from_timeseries(
     is 1 or 2. Samples that are NaN, masked, zero in all series or nonzero in `flags` are gaps.
 
     `det` gives the channels and nominal noise; by default LISA's, with the exact response.
+    `arm_length` is the orbits' mean arm in metres, if that is not the detector's nominal one.
     `foregrounds` are fitted by every analysis of these data. The band, in Hz, runs from `f_min`
-    (`f_min_T` in T) to `f_max`, by default half the Nyquist frequency, without `null_width` on
-    each side of each null. `chunk_duration` is in seconds; `drop` lists chunks to leave out, by
-    the numbers that `stationarity` gives.
+    (`f_min_T` in T) to `f_max`, by default half the Nyquist frequency but at most 0.1 Hz, without
+    `null_width` on each side of each null. `chunk_duration` is in seconds; `drop` lists chunks to
+    leave out, by the numbers that `stationarity` gives.
 
     Data that cannot be noise plus a background raise a ValueError with the likely cause. With
     `check=False` they are returned with that message in `settings["mismatch"]`.
@@ -312,6 +321,7 @@ def from_timeseries(
         dt,
         generation,
         det=det,
+        arm_length=arm_length,
         foregrounds=foregrounds,
         f_min=f_min,
         f_max=f_max,

@@ -10,8 +10,6 @@ import pytest
 from scipy import stats
 
 import sgwbinner_nb as sb
-from sgwbinner_nb.detection import detect
-from sgwbinner_nb.storage import load, save
 
 RUNS = Path(__file__).parents[2] / "shared" / "tdi"
 POWER_LAW = sb.signals.PowerLaw(1e-10, 2 / 3, pivot=3e-3)
@@ -50,14 +48,14 @@ def test_the_injected_power_law_is_recovered(injected):
     assert_levels(fit, A=3, P=15)
     assert fit.goodness_of_fit > 0.01
     assert sb.stationarity(injected).p_value > 0.01
-    assert detect(injected).sigma > 5
+    assert sb.detect(injected).sigma > 5
 
 
 @simulator
 def test_simulated_noise_is_no_detection():
     data = sb.read_tdi(RUNS / "noise_mojito.h5")
     assert data.detector.duration == pytest.approx(1e6 - 5000)
-    assert detect(data).p_value > 0.01
+    assert sb.detect(data).p_value > 0.01
     assert sb.stationarity(data).p_value > 0.01
     for fit in (sb.fit_global(data), sb.reconstruct(data)):
         assert_levels(fit, A=2.6, P=13)
@@ -78,7 +76,7 @@ def test_a_misread_run_is_refused(scale, dt, generation, words):
     with pytest.raises(ValueError, match=words):
         sb.from_timeseries(xyz, dt, generation)
     with pytest.raises(ValueError, match=words):
-        detect(sb.from_timeseries(xyz, dt, generation, check=False))
+        sb.detect(sb.from_timeseries(xyz, dt, generation, check=False))
 
 
 @pytest.mark.parametrize(
@@ -107,15 +105,15 @@ def test_gaps_do_not_make_false_detections():
         generation = 1 + run % 2
         xyz = sb.simulate_timeseries(duration=3e5, dt=10, generation=generation, seed=rng)
         xyz[:, rng.integers(30_000, size=10)] = np.nan
-        p_values.append(detect(sb.from_timeseries(xyz, 10, generation)).p_value)
+        p_values.append(sb.detect(sb.from_timeseries(xyz, 10, generation)).p_value)
     assert np.sum(np.less(p_values, 0.05)) <= stats.binom.isf(1e-3, 60, 0.05)
 
 
 def test_results_survive_saving_and_pickling(tmp_path):
     xyz = sb.simulate_timeseries(POWER_LAW, duration=5e5, dt=10, seed=0)
     fit = sb.reconstruct(sb.from_timeseries(xyz, 10, 2, drop=1))
-    save(fit, tmp_path / "fit.json")
-    for copy in (load(tmp_path / "fit.json"), pickle.loads(pickle.dumps(fit))):
+    sb.save(fit, tmp_path / "fit.json")
+    for copy in (sb.load(tmp_path / "fit.json"), pickle.loads(pickle.dumps(fit))):
         assert copy.data.settings["generation"] == 2
         assert sb.reconstruct(copy.data).goodness_of_fit == pytest.approx(fit.goodness_of_fit)
         assert repr(sb.stationarity(copy.data)) == repr(sb.stationarity(fit.data))
