@@ -184,7 +184,7 @@ def _run(emcee: Any, sampler: Any, state: Any, to_z: Any, max_steps: int) -> tup
             return chain, tau
         target = int(1.3 * sampler.iteration)
 
-# %% ../nbs/extensions/sampling.ipynb #588d42ce
+# %% ../nbs/extensions/sampling.ipynb #c20d2950
 def sample_posterior(
     data: Data,
     model: Model,
@@ -202,8 +202,9 @@ def sample_posterior(
     given = seed is None or isinstance(seed, np.random.Generator)
     rng = np.random.default_rng(seed if given else count("seed", seed, least=0))
     fit, problem, z = solve(data, model, start, priors)
-    if fit.goodness_of_fit < 1e-4 and data.method == "exact":
-        warnings.warn(fit.warnings[-1], stacklevel=2)
+    for message in fit.warnings:
+        if message.startswith(("the fit is poor", "another solution")):  # sampling cures neither
+            warnings.warn(message, stacklevel=2)
 
     with np.errstate(all="ignore"):  # wild proposals are rejected by their χ²
         to_z = _coordinates(fit, problem, z, rng)

@@ -116,11 +116,24 @@ def _best_curve(family: Family, x: Array, data: Data) -> tuple[Spectrum, list[st
     text = "the best-fit model is negative between {:.3g} and {:.3g} Hz, and counts as zero there"
     return curve, [text.format(min(negative), max(negative))] if negative else []
 
-# %% ../nbs/extensions/template_fits.ipynb #5d6c9083
+# %% ../nbs/extensions/template_fits.ipynb #0155acde
+def _ambiguous(best: Point, free: tuple[str, ...], params: Mapping[str, Estimate]) -> list[str]:
+    for rival in best.rivals:
+        pairs = zip(free, rival, strict=False)
+        far = [f"{k} = {v:.4g}" for k, v in pairs if abs(v - params[k].value) > 8 * params[k].error]
+        if far:
+            return [
+                f"another solution, with {', '.join(far)}, fits nearly as well: the errors leave "
+                "it out, so add bounds or priors to choose between the two"
+            ]
+    return []
+
+# %% ../nbs/extensions/template_fits.ipynb #0b344bf1
 def _measurement(problem: TemplateLikelihood, data: Data, best: Point) -> dict[str, Any]:
     (x, levels), like = np.split(best.z, [problem.n]), problem.like
     found = laplace(problem, best.z)
     on_bounds = _check_end(problem, best, found.usable, bool(found.doubts))
+    rivals = _ambiguous(best, problem.family.space.free, found.params)
     curve, negative = _best_curve(problem.family, x, data)
     of_data = problem.jacobian(best.z)[:, : like.power.size]
     return {
@@ -129,7 +142,7 @@ def _measurement(problem: TemplateLikelihood, data: Data, best: Point) -> dict[s
         "n_parameters": float(np.sum(found.usable * (of_data @ of_data.T))),
         "params": found.params,
         "covariance": found.covariance,
-        "warnings": (*on_bounds, *found.doubts, *negative),
+        "warnings": (*on_bounds, *found.doubts, *rivals, *negative),
         "_curve": curve,
         "_spread": log_spread(problem, x, found.usable, _band_grid(data)),
         "_excess": None,

@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = ['Point', 'starting_points', 'neighbours', 'best_point', 'envelopes']
 
-# %% ../nbs/extensions/template_search.ipynb #6ad61bed
+# %% ../nbs/extensions/template_search.ipynb #22b0e133
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -20,7 +20,7 @@ from .results import cell_groups, goodness_of_fit
 from .template_likelihood import Family, TemplateLikelihood
 from .templates import Template
 
-# %% ../nbs/extensions/template_search.ipynb #7c4ab7db
+# %% ../nbs/extensions/template_search.ipynb #62074025
 @dataclass(frozen=True)
 class Point:
     """Free parameters followed by levels, their χ², and whether the descent came to rest there."""
@@ -28,6 +28,7 @@ class Point:
     z: Array
     chi2: float
     settled: bool
+    rivals: tuple[Array, ...] = ()  # where other descents ended, with nearly as low a χ²
 
 
 def _walls(problem: TemplateLikelihood, x: Array) -> Array:
@@ -123,7 +124,7 @@ def _promising(problem: TemplateLikelihood, trials: Iterable[Array], how_many: i
         order = order[np.sum(points[order] != points[order[0]], axis=1) >= apart]
     return [np.r_[_rescale(problem, points[k], factor[k]), like.nominal] for k in best]
 
-# %% ../nbs/extensions/template_search.ipynb #a7b83ee3
+# %% ../nbs/extensions/template_search.ipynb #8ffba14b
 def _coarser(data: Data) -> Data:
     starts = cell_groups(data, 120)
     edges = np.r_[data.cells.f_low[starts], data.cells.f_high[-1]]
@@ -138,7 +139,8 @@ def _best_of(problem: TemplateLikelihood, data: Data, trials: Array, how_many: i
     ends = [_descend(rough, z, runs=2) for z in _promising(rough, trials, how_many)]
     for end in sorted(ends, key=lambda end: end.chi2):
         if problem.signal(end.z[: problem.n]) is not None:
-            return _descend(problem, end.z)
+            rivals = tuple(each.z for each in ends if 0 < each.chi2 - end.chi2 < 9)
+            return replace(_descend(problem, end.z), rivals=rivals)
     return None
 
 # %% ../nbs/extensions/template_search.ipynb #352ba745

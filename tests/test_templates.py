@@ -266,3 +266,17 @@ def test_data_from_a_time_series():
     fit = sb.fit_template(data, sb.templates.power_law)
     assert_same(fit.params["slope"], sb.fit_global(data).slope)
     assert fit.params["slope"].value == approx(0.5, abs=4 * fit.params["slope"].error)
+
+
+def test_second_solution_is_reported():
+    """In this realisation, the one such among 300, a wrong solution beats the true one."""
+    template = sb.templates.double_broken_power_law
+    signal = template.signal(
+        log_amplitude=-9, log_f_1=-2.9, log_f_2=-2.1, slope_1=3, slope_2=1, slope_3=-3
+    )
+    levels = {"galactic": -7.553464, "extragalactic": -12.198363}
+    data = sb.simulate(signal, sb.lisa("AET"), seed=566, foregrounds=True, noise=levels)
+    with warns(UserWarning) as caught:
+        fit = sb.fit_template(data, template)
+    assert abs(fit.params["slope_2"].value - 1) > 8 * fit.params["slope_2"].error
+    assert any("another solution" in str(each.message) for each in caught)
