@@ -52,6 +52,14 @@ def test_the_injected_power_law_is_recovered(injected):
 
 
 @simulator
+def test_the_smooth_band_follows_the_injection(injected):
+    f = np.geomspace(1e-3, 1.5e-2, 60)
+    low, high = sb.reconstruct_smooth(injected).band(f, level=0.9973)
+    assert np.all((low < POWER_LAW(f)) & (POWER_LAW(f) < high))
+    assert np.all(high < 2 * low)  # a wide band would hold anything
+
+
+@simulator
 def test_simulated_noise_is_no_detection():
     data = sb.read_tdi(RUNS / "noise_mojito.h5")
     assert data.detector.duration == pytest.approx(1e6 - 5000)
