@@ -230,7 +230,7 @@ def _read(node: Any, data: list[Data]) -> Any:
             return {key.removeprefix("@"): _read(each, data) for key, each in node.items()}
     return node
 
-# %% ../nbs/tools/storage.ipynb #989b4628
+# %% ../nbs/tools/storage.ipynb #ea35fc24
 def _document(path: Path) -> dict[str, Any]:
     foreign = f"{path.name} is not a file written by sgwbinner_nb's save"
     with path.open("rb") as file:
@@ -259,7 +259,7 @@ def _document(path: Path) -> dict[str, Any]:
         )
     return document
 
-
+# %% ../nbs/tools/storage.ipynb #27b48e0b
 def load(path: str | os.PathLike[str]) -> Any:
     """What `save` wrote to `path`, in this release or an earlier one. Nothing in a file is run.
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TYPES', 'StoredFunction', 'tabulate']
 
-# %% ../nbs/tools/stored_types.ipynb #3b95510c
+# %% ../nbs/tools/stored_types.ipynb #0521ca11
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,7 @@ from .other_detectors import TabulatedNoise
 from .power_laws import Bin, GlobalFit
 from .sampling import Posterior
 from .shape import ShapeTest
+from .smooth import SmoothReconstruction
 from .tables import SpectrumTable
 from .template_fits import Ranking, TemplateFit
 from .templates import TemplateSignal
@@ -99,7 +100,7 @@ TYPES |= {
     "chunks": (Chunks, "number start end edges ratio modes correlation correlation_width"),
 }
 
-# %% ../nbs/tools/stored_types.ipynb #79813bac
+# %% ../nbs/tools/stored_types.ipynb #900210c4
 _FIT = "data noise n_parameters expected"
 
 TYPES |= {
@@ -111,6 +112,10 @@ TYPES |= {
     "reconstruction": (
         Reconstruction,
         f"{_FIT} bins initial_edges merges prior delta_aic noise_agreement",
+    ),
+    "smooth_reconstruction": (
+        SmoothReconstruction,
+        f"{_FIT} knots coefficients covariance freedom measured limit",
     ),
     "global_fit": (GlobalFit, f"{_FIT} bin"),
     "template_fit": (

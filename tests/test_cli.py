@@ -1,0 +1,267 @@
+"""The sgwbinner command, from its words to its files."""
+
+import io
+import json
+import os
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import sgwbinner_nb as sb
+from sgwbinner_nb import cli_commands
+from sgwbinner_nb.cli import main
+from sgwbinner_nb.likelihood import FitError
+from sgwbinner_nb.time_domain import with_arm_length
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+OUT = Path("sgwbinner_out")
+PEAK = sb.signals.BENCHMARKS["single_peak"]
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder, and give its status, output and lines of errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        status = main([*line.split(), *map(str, more)])
+        out, err = capsys.readouterr()
+        return status, out, err.splitlines()
+
+    return run
+
+
+@pytest.fixture
+def facts(run, monkeypatch):
+    """The JSON of a command that must succeed. Figures are built but, for speed, not rendered."""
+    monkeypatch.setattr(Figure, "savefig", lambda self, path, **options: None)
+    monkeypatch.setattr(Figure, "get_layout_engine", lambda self: None)
+
+    def facts(line, *more):
+        status, out, err = run(line, *more, "--json")
+        assert status == 0, err
+        found = json.loads(out, parse_constant=pytest.fail)
+        assert err == [f"sgwbinner: warning: {each}" for each in found["warnings"]]
+        return found
+
+    return facts
+
+
+def contents():
+    return {path.name: path.read_bytes() for path in OUT.iterdir()}
+
+
+def write_tdi(path, xyz):
+    with h5py.File(path, "w") as file:
+        file["obs/tdi"] = np.rec.fromarrays(xyz, names="X,Y,Z")
+        file["obs/tdi"].attrs["dt"] = 5.0
+
+
+@pytest.fixture(scope="module")
+def xyz():
+    return sb.simulate_timeseries(sb.signals.PowerLaw(1e-10, 0.5), duration=8e5, seed=1)
+
+
+def test_a_forecast_prints_its_summary_and_writes_its_files(run):
+    example = ROOT / "examples/sound_waves.csv"
+    status, out, err = run("forecast --title", r"$\broken{ 100%", example)
+    assert (status, err) == (0, [])
+    table, binned = sb.read_spectrum(example), sb.load(OUT / "forecast_binned.json")
+    assert table.reading in out and f"SNR {sb.snr(table):.5g} " in out and repr(binned) in out
+    assert repr(binned) == repr(sb.reconstruct(sb.simulate(table, seed=1)))
+    tests = sb.load(OUT / "forecast_tests.json")
+    assert all(f"({test.sigma:.1f}σ)" in out for test in tests.values()) and len(tests) == 2
+
+    files = contents()
+    assert files["forecast.pdf"].startswith(b"%PDF") and files["forecast.png"][1:4] == b"PNG"
+    assert out.startswith(files["forecast.txt"].decode())
+    assert all(name in out and os.fsencode(ROOT) not in files[name] for name in files)
+    smooth = sb.load(OUT / "forecast_smooth.json")
+    curve = np.genfromtxt(OUT / "forecast_smooth.csv", delimiter=",", names=True)
+    np.testing.assert_array_equal(curve["h2omega"], smooth.omega(curve["frequency_hz"]))
+
+
+def test_options_reach_the_library(facts):
+    line = "--detector taiji --channels AET --years 2 --foregrounds --seed 7 --bins 4 --out a/b"
+    found = facts(f"forecast single_peak {line}")
+    det = sb.taiji("AET", years=2)
+    data = sb.simulate(PEAK, det, seed=7, foregrounds=True)
+    assert found["snr"] == sb.snr(PEAK, det)
+    assert found["snr_with_foregrounds"] == sb.snr(PEAK, det, foregrounds=True)
+    assert found["delta_aic"] == sb.reconstruct(data, 4).delta_aic
+    assert found["shape"]["sigma"] == sb.shape_test(data).sigma
+    assert sorted(found["files"]) == sorted(map(str, Path("a/b").iterdir())) and not OUT.exists()
+    header = json.loads(Path("a/b/forecast_tests.json").read_text())
+    assert header["seed"] == 7 and header["settings"]["options"]["bins"] == 4
+
+
+def test_the_papers_method_comes_with_a_warning(facts):
+    found = facts("forecast single_peak --method paper --years 0.5 --f-max 0.1 --bins 4")
+    assert sb.load(OUT / "forecast_binned.json").data.method == "paper"
+    assert any("not calibrated" in each for each in found["warnings"])
+
+
+def test_table_options_and_one_warning_for_a_cut_band(facts):
+    f = np.geomspace(1e-3, 1e-2, 200)
+    np.savetxt("t.dat", np.c_[np.log(PEAK(f) / 0.7**2), f, 1e3 * f], header="a b c")
+    line = "--frequency-column c --value-column 0 --frequency-unit mHz --value-scale ln"
+    found = facts(f"forecast t.dat {line} --quantity omega --h 0.7 --bins 3 --f-min 1e-4")
+    assert found["snr"] == pytest.approx(sb.snr(PEAK, f_min=1e-3, f_max=1e-2), rel=1e-3)
+    (warning,) = found["warnings"]
+    assert warning.startswith("the table covers 0.001 to 0.01 Hz, and the band is 0.0001 to")
+    assert (OUT / "forecast.txt").read_text(encoding="utf-8").count(warning) == 1
+
+
+def test_a_detector_from_a_table(run, facts):
+    f = np.geomspace(1e-4, 0.1, 300)
+    np.savetxt("curve.txt", np.c_[f, sb.lisa().strain_sensitivity(f) ** 0.5])
+    status, _, (message,) = run("forecast single_peak --detector curve.txt")
+    assert status == 1 and "is it strain? Set --detector-quantity" in message
+    found = facts("forecast single_peak --detector curve.txt --detector-quantity asd --bins 3")
+    assert found["snr"] == pytest.approx(sb.snr(PEAK), rel=1e-3)
+    assert list(found["noise"]) == ["level"] and not found["warnings"]
+
+
+def test_a_signal_too_faint_gives_upper_limits(facts):
+    found = facts("forecast hole --bins 3")
+    assert found["snr"] < 0.1 and found["detection"]["p_value"] > 1e-3
+    assert {(each["measured"], each["slope"]["error"]) for each in found["bins"]} == {(False, None)}
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("", 2, "name a command"),
+        ("forecast", 2, "SPECTRUM"),
+        ("forecast single_peak --method fast", 2, "--method"),
+        ("forecast single_peak --year 4", 2, "--year"),
+        ("forecast singlepeak", 1, "neither a file nor one of power_law"),
+        ("forecast broken.csv", 1, "broken.csv: line 3"),
+        ("forecast .", 1, "directory"),
+        ("forecast single_peak --bins 0", 1, "--bins must be"),
+        ("forecast single_peak --bins 100000", 1, "fewer bins"),
+        ("forecast single_peak --years -1", 1, "years must be positive"),
+        ("forecast single_peak --years nan", 1, "years must be a finite"),
+        ("forecast single_peak --seed -1", 1, "seed"),
+        ("forecast single_peak --channels XYZ", 1, "channels must be one of"),
+        ("forecast single_peak --f-min 1", 1, "--f-min (1 Hz) must be below --f-max"),
+        ("forecast single_peak --detector ligo", 1, "not lisa, taiji or a file"),
+        ("forecast single_peak --detector broken.csv --channels AET", 1, "--channels does not"),
+        ("forecast single_peak --frequency-unit mHz", 1, "--frequency-unit does not apply"),
+        ("forecast single_peak --out broken.csv/x", 1, "not a folder"),
+        ("analyse absent.h5", 1, "absent.h5: No such file"),
+        ("analyse broken.csv", 1, "not HDF5"),
+        ("threshold --log-amplitudes -14 -12 2.5", 1, "whole number"),
+        ("threshold --realisations 0", 1, "realisations"),
+    ],
+)
+def test_bad_input_gets_one_line(run, line, status, words):
+    Path("broken.csv").write_text("f,h2Omega\n1e-3,1e-12\n2e-3,oops\n3e-3,1e-12\n")
+    result, out, (message,) = run(line, *["--json"] * bool(line))
+    assert (result, out) == (status, "") and words in message
+    assert os.listdir() == ["broken.csv"]
+
+
+@pytest.mark.parametrize(
+    ("step", "error", "status"),
+    [
+        ("shape_test", FitError("the fit failed"), 1),
+        ("export_csv", OSError(28, "No space left on device"), 1),
+        ("export_csv", KeyboardInterrupt(), 130),
+    ],
+)
+def test_a_failed_run_leaves_earlier_output(run, facts, monkeypatch, step, error, status):
+    def fail(*args):
+        raise error
+
+    OUT.mkdir()
+    for name in ("forecast.png", "forecast_smooth.json", "forecast.txt", "notes.md"):
+        (OUT / name).write_text("earlier")
+    before = contents()
+    Path("cut.csv").write_text("1e-3,1e-12\n1e-2,1e-12\n")  # its warning must not be shown
+    monkeypatch.setattr(cli_commands, step, fail)
+    result, out, err = run("forecast cut.csv --bins 2")
+    assert (result, out, len(err)) == (status, "", 1) and contents() == before
+
+
+def test_the_input_is_never_overwritten(run):
+    Path("forecast.txt").write_text(text := "1e-5 1e-12\n1 1e-12\n")
+    status, _, (message,) = run("forecast forecast.txt --out . --bins 2")
+    assert status == 1 and "would replace" in message and Path("forecast.txt").read_text() == text
+
+
+def test_a_terminal_without_unicode(facts, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="ascii"))
+    assert main(["forecast", "power_law", "--bins", "2"]) == 0
+    assert b" +/- " in sys.stdout.buffer.getvalue()
+
+
+def test_analyse_recovers_the_signal(run, facts, xyz):
+    write_tdi("run.h5", xyz)
+    status, _, (message,) = run("analyse run.h5")
+    assert status == 1 and "--generation" in message
+
+    status, out, err = run("analyse run.h5 --generation 2 --progress --bins 5 --json")
+    found = json.loads(out)
+    assert status == 0 and any("samples/s" in line for line in err)
+    assert found["detection"]["sigma"] > 5 and found["channels"] == ["A", "E", "T"]
+    assert {"analyse.pdf", "analyse_diagnostics.pdf", "analyse_smooth.csv"} < set(contents())
+    assert sb.load(OUT / "analyse_tests.json")["stationarity"].chunks.number.size == 8
+    assert sb.load(OUT / "analyse_smooth.json").omega(4e-3) == pytest.approx(2e-10, rel=0.1, abs=0)
+
+
+def test_analyse_names_a_glitch_and_drops_it(facts, xyz):
+    glitched = xyz.copy()
+    glitched[0, 70_000] += 300 * xyz[0].std()
+    write_tdi("run.h5", glitched)
+    line = "analyse run.h5 --generation 2 --bins 3 --channels X"
+    found = facts(line)
+    assert 3 in found["stationarity"]["outliers"]
+    assert any("may be false: try --drop 3" in each for each in found["warnings"])
+    found = facts(f"{line} --drop 0 --drop-outliers")
+    assert found["dropped"] == [0, 3] and found["channels"] == ["X"]
+    assert found["noise"]["P"]["value"] == pytest.approx(15, rel=0.01)
+
+
+def test_analyse_measures_the_arm_length(facts):
+    det = with_arm_length(sb.lisa("AET"), 2.49e9)
+    write_tdi("run.h5", sb.simulate_timeseries(None, det, duration=8e5, seed=1))
+    found = facts("analyse run.h5 --generation 2 --bins 2 --measure-arm-length")
+    assert found["arm_length"] == pytest.approx(2.49e9, abs=3e6)
+
+
+def test_data_far_from_the_noise_model_give_no_detection(run, facts, xyz):
+    write_tdi("hertz.h5", xyz * 2.8e14)
+    status, out, (message,) = run("analyse hertz.h5 --generation 2")
+    assert (status, out) == (1, "") and "in Hz" in message and "--no-check" in message
+    assert not OUT.exists()
+    found = facts("analyse hertz.h5 --generation 2 --no-check")
+    assert found["detection"] is None and "in Hz" in found["mismatch"] and "bins" not in found
+    assert "mismatch" in sb.load(OUT / "mismatch_data.json").settings
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the simulator's files are not here")
+def test_analyse_finds_nothing_in_simulator_noise(facts):
+    found = facts("analyse", SHARED / "tdi/noise_mojito.h5")
+    assert found["detection"]["p_value"] > 0.01
+    assert found["noise"]["P"]["value"] == pytest.approx(13, rel=0.01)
+
+
+def test_threshold_writes_its_scan_and_resumes(run, facts):
+    line = "threshold --slopes -2.2 0 --log-amplitudes -14 -12 3 --realisations 20 --resume work"
+    found = facts(line)
+    scan = sb.threshold_scan([-2.2, 0], [-14, -13, -12], 20, progress=False)
+    assert found["detected"] == scan.detected.tolist()
+    np.testing.assert_array_equal(sb.load(OUT / "threshold.json").delta_chi2, scan.delta_chi2)
+    table = np.genfromtxt(OUT / "threshold.csv", delimiter=",", names=True)
+    assert table[4].tolist() == (0, -13, 20, scan.detected[1, 1])
+    assert found["thresholds"][1]["snr"]["value"] == scan.thresholds(0.5)[0].snr.value
+
+    assert facts(line) == found
+    status, _, (message,) = run(f"{line} --seed 2")
+    assert status == 1 and "other settings" in message
