@@ -133,7 +133,7 @@ def command_parser() -> argparse.ArgumentParser:
         add_command(commands)
     return parser
 
-# %% ../nbs/tools/cli_options.ipynb #b39a78a3
+# %% ../nbs/tools/cli_options.ipynb #bed88a77
 _FLAGS = {
     "n_bins": "--bins",
     "n_jobs": "--jobs",
@@ -146,6 +146,8 @@ _FLAGS = {
     'method="paper"': "--method paper",
     'response="exact"': "--response exact",
     "the levels of det": "the noise levels",
+    'simulate with spacing="log"': "narrow the band with --f-min and --f-max",
+    "change the detector's chunk_duration": "change --f-min or --f-max",
 }
 _NAMES = "f_min f_max f_min_T null_width log_amplitudes frequency_column value_column"
 _NAMES += " frequency_unit frequency_scale value_scale arm_length"

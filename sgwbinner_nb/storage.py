@@ -177,7 +177,7 @@ def save(
     with atomic_path(Path(path).expanduser()) as temporary:
         temporary.write_bytes(_text(document).encode("ascii") + b"\n")
 
-# %% ../nbs/tools/storage.ipynb #ccca7582
+# %% ../nbs/tools/storage.ipynb #9a56279e
 _hints = cache(get_type_hints)
 
 
@@ -211,7 +211,7 @@ def _read_record(tag: Any, node: dict[str, Any], data: list[Data]) -> Any:
             raise ValueError(f"the field {name!r} of a {tag} cannot be this {type(value).__name__}")
     return kind(**values)
 
-
+# %% ../nbs/tools/storage.ipynb #5fdd9ed1
 def _read(node: Any, data: list[Data]) -> Any:
     match node:
         case list():
