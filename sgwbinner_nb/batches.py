@@ -71,7 +71,7 @@ def _expand(like: Likelihood, power: Array, values: Array) -> tuple[Array, Array
     return chi2 + np.sum(shift * pull, axis=1), score, fisher
 
 # %% ../nbs/tools/batches.ipynb #7d1c8240
-_TOLERANCE = 1e-7  # as a fraction of χ², like lmfit's
+_TOLERANCE = 1e-7  # as a fraction of χ²
 _MOST_STEPS = 40
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Significance', 'Detection', 'trusted_likelihood', 'detect', 'upper_limit', 'required_snr']
 
-# %% ../nbs/extensions/detection.ipynb #0de0dd22
+# %% ../nbs/extensions/detection.ipynb #9ab31703
 import warnings
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from .conventions import LN10, Array, Seed, Spectrum
 from .data import Data
 from .detector import Detector
 from .foregrounds import Foregrounds
-from .likelihood import Likelihood, invert, maximise
+from .likelihood import Likelihood, fit_noise, invert
 from .noise import or_lisa
 from sgwbinner_nb.power_laws import (
     MAX_SLOPE,
@@ -80,7 +80,7 @@ class Detection(Significance):
     def _table(self) -> Table:
         return Table(f"Against noise alone: {self._verdict()}, Δχ² = {self.delta_chi2:.4g}", (), ())
 
-# %% ../nbs/extensions/detection.ipynb #ac9ab160
+# %% ../nbs/extensions/detection.ipynb #b58e4307
 def trusted_likelihood(data: Data, what: str) -> Likelihood:
     """The likelihood of `data`, if the stated confidence of `what` can be believed."""
     like = Likelihood(data)
@@ -97,7 +97,7 @@ def detect(data: Data) -> Detection:
     """Test `data` against noise and foregrounds alone, with a power law of any slope to ±10."""
     like = trusted_likelihood(data, "detection")
     best, quiet, scan = search(like, _PIVOT, SLOPES)
-    delta_chi2 = improvement(best, quiet or maximise(like), scan)
+    delta_chi2 = improvement(best, quiet or fit_noise(like), scan)
     return Detection(float(_log_tail(np.sqrt(delta_chi2), _path_length(scan))), delta_chi2)
 
 # %% ../nbs/extensions/detection.ipynb #6384df2d

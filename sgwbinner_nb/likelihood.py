@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['SignalModel', 'deviance_residuals', 'invert', 'Levels', 'nominal_levels', 'Likelihood', 'linearise', 'FitError',
-           'Solution', 'maximise']
+           'Solution', 'maximise', 'fit_noise']
 
 # %% ../nbs/method/07_likelihood.ipynb #9044c377
 from collections.abc import Callable, Sequence
@@ -67,7 +67,14 @@ def nominal_levels(data: Data) -> Levels:
     names, mean, width = zip(*rows, strict=True)
     return Levels(names, np.array(mean), np.diag(np.square(width)))
 
-# %% ../nbs/method/07_likelihood.ipynb #ff32d021
+# %% ../nbs/method/07_likelihood.ipynb #98648b83
+def _scale_and_rate(level: float, nominal: float, is_foreground: bool) -> tuple[float, float]:
+    if is_foreground:
+        scale = 10 ** min(level - nominal, 30)
+        return scale, LN10 * scale
+    return (level / nominal) ** 2, 2 * level / nominal**2
+
+
 class Likelihood:
     """The residuals of some cells of the data, and of a prior on the levels."""
 
@@ -91,14 +98,9 @@ class Likelihood:
 
     def floor(self, levels: Array) -> tuple[Array, Array]:
         """Noise plus foregrounds, (channels, cells), and its derivative by each level."""
-        scale, rate = np.empty((2, levels.size, 1, 1))
-        for k, (value, nominal) in enumerate(zip(levels.tolist(), self.nominal, strict=True)):
-            if self.is_foreground[k]:
-                scale[k] = factor = 10 ** min(value - nominal, 30)
-                rate[k] = LN10 * factor
-            else:
-                scale[k], rate[k] = (value / nominal) ** 2, 2 * value / nominal**2
-        return (scale * self.shapes).sum(axis=0), rate * self.shapes
+        factors = map(_scale_and_rate, levels.tolist(), self.nominal.tolist(), self.is_foreground)
+        scale, rate = np.array(list(factors)).T
+        return scale @ self.shapes.swapaxes(0, 1), rate[:, None, None] * self.shapes
 
     def misfit(self, model: Array) -> tuple[Array, Array]:
         """The data's residuals about the expected power, and their derivative by it."""
@@ -129,7 +131,7 @@ def linearise(
     tension = like.prior.whitener @ (levels - like.prior.mean)
     return np.concatenate([misfit.ravel(), tension]), jacobian
 
-# %% ../nbs/method/07_likelihood.ipynb #b3512eb3
+# %% ../nbs/method/07_likelihood.ipynb #310ede2b
 class FitError(RuntimeError):
     """A fit did not converge. The message says which, and why."""
 
@@ -142,21 +144,29 @@ class Solution:
     fisher: Array
     chi2: float
 
-# %% ../nbs/method/07_likelihood.ipynb #c612447f
+
+class _Minimizer(lmfit.Minimizer):
+    def _calculate_uncertainties_correlations(self) -> None:
+        """Skipped: our errors come from the Fisher matrix, and this costs a fifth of a fit."""
+
+# %% ../nbs/method/07_likelihood.ipynb #e5352667
 SignalModel = Callable[[Array], tuple[Array, Array]]  # parameters -> signal and gradient
+
+
+def _no_signal(values: Array) -> tuple[Array, Array]:
+    return np.zeros(()), np.zeros((0, 1, 1))
 
 
 def maximise(
     like: Likelihood,
-    model: SignalModel | None = None,
+    model: SignalModel = _no_signal,
     parameters: Sequence[lmfit.Parameter] = (),
     levels: Array | None = None,
 ) -> Solution:
-    """Fit the `parameters` of `model`, or noise alone, together with the levels."""
+    """Fit the `parameters` of `model` together with the levels, which start from `levels`."""
     n_signal = len(parameters)
     start = like.prior.mean if levels is None else levels
     everything = [*parameters, *(lmfit.Parameter(f"level_{k}", v) for k, v in enumerate(start))]
-    no_signal = np.zeros(()), np.zeros((0, 1, 1))
     latest: dict[tuple[float, ...], tuple[Array, Array]] = {}
 
     def at(params: lmfit.Parameters) -> tuple[Array, Array]:
@@ -165,14 +175,12 @@ def maximise(
         if key not in latest:
             latest.clear()
             values = np.array(key)
-            signal, gradient = model(values[:n_signal]) if model else no_signal
-            latest[key] = linearise(like, signal, gradient, values[n_signal:])
+            latest[key] = linearise(like, *model(values[:n_signal]), values[n_signal:])
         return latest[key]
 
-    solver = lmfit.Minimizer(
-        lambda p: at(p)[0], everything, scale_covar=False, nan_policy="propagate"
-    )
-    result = solver.leastsq(Dfun=lambda p: at(p)[1], col_deriv=True, ftol=1e-7, max_nfev=3000)
+    solver = _Minimizer(lambda p: at(p)[0], everything, scale_covar=False, nan_policy="propagate")
+    ftol = 1e-3 / like.power.size  # χ² is about the number of cells: stop when it gains 0.001
+    result = solver.leastsq(Dfun=lambda p: at(p)[1], col_deriv=True, ftol=ftol, max_nfev=3000)
     if not (result.success and np.isfinite(result.chisqr)):
         raise FitError(
             f"the fit from {like.cells.f_low[0]:.3g} to {like.cells.f_high[-1]:.3g} Hz failed: "
@@ -180,4 +188,23 @@ def maximise(
         )
     jacobian = at(result.params)[1]
     values = np.array([each.value for each in result.params.values()])
+    # Noise power goes as level², so a fit can end in a mirror minimum at a negative level.
+    mirrored = np.where(like.is_foreground, values[n_signal:], np.abs(values[n_signal:]))
+    if np.any(mirrored != values[n_signal:]):
+        return maximise(like, model, list(result.params.values())[:n_signal], mirrored)
     return Solution(values, jacobian @ jacobian.T, float(result.chisqr))
+
+# %% ../nbs/method/07_likelihood.ipynb #3af61817
+def fit_noise(like: Likelihood) -> Solution:
+    """Fit the levels alone, with no signal."""
+    levels = like.prior.mean
+    for _ in range(4):
+        residuals, jacobian = linearise(like, *_no_signal(levels), levels)
+        fisher, score, chi2 = jacobian @ jacobian.T, -jacobian @ residuals, residuals @ residuals
+        step = invert(fisher) @ score
+        if step @ score < 1e-4:
+            return Solution(levels, fisher, float(chi2))
+        if not np.all(np.abs(step) < 0.2 * np.where(like.is_foreground, 1, levels)):
+            break
+        levels = levels + step
+    return maximise(like)

@@ -4,7 +4,7 @@
 __all__ = ['MAX_SLOPE', 'SLOPES', 'Projection', 'project', 'unit_power_laws', 'contour_chi2', 'Bin', 'search', 'improvement',
            'fit_bin', 'bin_table', 'prediction', 'GlobalFit', 'check_pivot', 'fit_global']
 
-# %% ../nbs/method/08_power_laws.ipynb #056dae2a
+# %% ../nbs/method/08_power_laws.ipynb #f9a107c5
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from scipy import special
 from .checks import positive
 from .conventions import LN10, Array
 from .data import Data
-from .likelihood import Levels, Likelihood, Solution, invert, maximise
+from .likelihood import Levels, Likelihood, Solution, fit_noise, invert, maximise
 from .results import Fit
 from .values import Estimate, Record, Table
 
@@ -123,7 +123,7 @@ class Bin(Record):
     def _table(self) -> Table:
         return bin_table("Bin", [self])
 
-# %% ../nbs/method/08_power_laws.ipynb #5e5be645
+# %% ../nbs/method/08_power_laws.ipynb #36f611b2
 def _refine(
     like: Likelihood, pivot: float, slopes: Array, scan: Projection, levels: Array
 ) -> Solution:
@@ -145,27 +145,29 @@ def _refine(
         parameters.append(lmfit.Parameter("slope", start, min=-bound, max=bound))
     return maximise(like, power_law, parameters, levels)
 
-
+# %% ../nbs/method/08_power_laws.ipynb #eec72a1d
 def search(
-    like: Likelihood, pivot: float, slopes: Array
+    like: Likelihood, pivot: float, slopes: Array, hint: float = 2
 ) -> tuple[Solution | None, Solution | None, Projection]:
     """The best power law, the best noise alone, and the scan that led to them.
 
-    The first is None if there is no hint of a signal, and the second if it is beyond doubt.
+    The first is None if the scan stays below `hint` σ, and the second if a signal is beyond doubt.
     """
     spectra, levels = unit_power_laws(like, pivot, slopes), like.prior.mean
     # Where the power clearly exceeds the floor, it also sets the size of the errors.
-    loud = np.maximum(like.floor(levels)[0], like.power * (1 - 3 / np.sqrt(like.modes)))
-    scan, quiet = project(like, spectra, levels, loud), None
-    if np.max(scan.amplitude / scan.error) < 30:
-        quiet = maximise(like)
-        settled = project(like, spectra, quiet.values)
-        if np.max(settled.amplitude / settled.error) < 2:
-            return None, quiet, settled
-        scan, levels = settled, quiet.values
-    return _refine(like, pivot, slopes, scan, levels), quiet, scan
+    floor = like.floor(levels)[0]
+    loud = np.maximum(floor, like.power * (1 - 3 / np.sqrt(like.modes)))
+    if np.sum(((like.power - floor) / like.sigma(loud)) ** 2) > 30**2:  # or no z could reach 30
+        scan = project(like, spectra, levels, loud)
+        if np.max(scan.amplitude / scan.error) >= 30:
+            return _refine(like, pivot, slopes, scan, levels), None, scan
+    quiet = fit_noise(like)
+    scan = project(like, spectra, quiet.values)
+    if np.max(scan.amplitude / scan.error) < hint:
+        return None, quiet, scan
+    return _refine(like, pivot, slopes, scan, quiet.values), quiet, scan
 
-# %% ../nbs/method/08_power_laws.ipynb #d633f016
+# %% ../nbs/method/08_power_laws.ipynb #4aea874e
 def improvement(best: Solution | None, quiet: Solution, scan: Projection) -> float:
     """By how much the best power law lowers χ² below that of noise alone."""
     if best is None:
@@ -173,10 +175,12 @@ def improvement(best: Solution | None, quiet: Solution, scan: Projection) -> flo
     return max(quiet.chi2 - best.chi2, 0.0)
 
 
-def fit_bin(like: Likelihood, f_min: float, f_max: float, pivot: float, free_slope: bool) -> Bin:
+def fit_bin(
+    like: Likelihood, f_min: float, f_max: float, pivot: float, free_slope: bool, hint: float = 2.8
+) -> Bin:
     """Fit a power law, or a constant, and the levels to the cells of `like`."""
     slopes, n = (SLOPES, 2) if free_slope else (np.zeros(1), 1)
-    best, quiet, scan = search(like, pivot, slopes)
+    best, quiet, scan = search(like, pivot, slopes, hint)
     span, names = (float(f_min), float(f_max), float(pivot)), like.prior.names
     gain = np.inf if quiet is None else improvement(best, quiet, scan)
 
@@ -224,7 +228,7 @@ def prediction(like: Likelihood, fitted: Bin) -> tuple[Array, float]:
     flat = fitted.scan[1, fitted.scan.shape[1] // 2]
     return np.maximum(floor + flat, floor / 10), 1 + on_levels
 
-# %% ../nbs/method/08_power_laws.ipynb #f09dc297
+# %% ../nbs/method/08_power_laws.ipynb #c9d442cc
 @dataclass(frozen=True, eq=False, repr=False)
 class GlobalFit(Fit):
     """One power law over the whole band. `bin` holds its details."""
@@ -240,7 +244,7 @@ class GlobalFit(Fit):
     @cached_property
     def delta_chi2(self) -> float:
         """The improvement in χ² over noise alone. The paper calls more than 6.18 a detection."""
-        return max(maximise(Likelihood(self.data)).chi2 - self.bin.chi2, 0.0)
+        return max(fit_noise(Likelihood(self.data)).chi2 - self.bin.chi2, 0.0)
 
     def _omega(self, f: Array) -> Array:
         return self.bin._omega(f)
@@ -262,5 +266,5 @@ def check_pivot(pivot: float, data: Data) -> float:
 def fit_global(data: Data, pivot: float = 3e-3, *, slopes: bool = True) -> GlobalFit:
     """Fit one power law and the noise to all the data; with `slopes=False`, a flat spectrum."""
     like = Likelihood(data)
-    fitted = fit_bin(like, *data.band, check_pivot(pivot, data), slopes)
+    fitted = fit_bin(like, *data.band, check_pivot(pivot, data), slopes, hint=2)
     return GlobalFit(data, fitted.noise, *prediction(like, fitted), fitted)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['LocalSlope', 'SmoothReconstruction', 'reconstruct_smooth']
 
-# %% ../nbs/extensions/smooth.ipynb #d39b697e
+# %% ../nbs/extensions/smooth.ipynb #21560b6e
 import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from .conventions import Array, Seed
 from .data import Data
 from .detection import trusted_likelihood
 from .excess import local_excess, log_frequencies, significant_excess
-from .likelihood import FitError, Levels, Likelihood, invert, maximise
+from .likelihood import FitError, Levels, Likelihood, fit_noise, invert
 from .results import Fit
 from .spline_fit import SplinePosterior, fit_spline
 from .splines import spline_basis
@@ -144,7 +144,7 @@ def _trusted_curve(like: Likelihood, spline: SplinePosterior) -> tuple[NDArray[n
     supported = np.minimum((np.maximum(excess, 0) + 0.3 * scatter) / curve, 1)
     return measured, curve * supported ** np.minimum(distance / 0.3, 1)
 
-# %% ../nbs/extensions/smooth.ipynb #a8a787ff
+# %% ../nbs/extensions/smooth.ipynb #1a3d5b17
 def _attempt(
     data: Data, like: Likelihood, outer: Levels, pilot: Array, rng: np.random.Generator
 ) -> tuple[SmoothReconstruction, Array]:
@@ -153,7 +153,7 @@ def _attempt(
         spline = fit_spline(like, outer, pilot, rng)
         measured, curve = _trusted_curve(like, spline)
     else:
-        quiet, measured, curve = maximise(like), pilot > 0, pilot
+        quiet, measured, curve = fit_noise(like), pilot > 0, pilot
         levels = Levels(outer.names, quiet.values, invert(quiet.fisher))
         nothing = np.log(data.band), np.zeros(3), np.zeros((3, 3))
         spline = SplinePosterior(*nothing, levels, curve, quiet.values.size)
@@ -162,11 +162,10 @@ def _attempt(
     excess, _, error = local_excess(like, Levels(names, mean, covariance + outer.covariance), curve)
     floor = like.floor(mean)[0]
     freedom = min(4 + np.linalg.norm(curve / like.sigma(floor)) / 100, 10.0)
-    fit = SmoothReconstruction(
-        *(data, spline.levels.estimates(), floor + curve, spline.n_parameters),
-        *(spline.knots, spline.coefficients, spline.covariance, float(freedom), measured),
-        limit=np.array([curve, np.maximum(excess, 0), error]),
-    )
+    common = data, spline.levels.estimates(), floor + curve, spline.n_parameters
+    gaussian = spline.knots, spline.coefficients, spline.covariance
+    limit = np.array([curve, np.maximum(excess, 0), error])
+    fit = SmoothReconstruction(*common, *gaussian, float(freedom), measured, limit)
     return fit, significant_excess(like, Levels(names, mean, 0 * covariance), curve)
 
 # %% ../nbs/extensions/smooth.ipynb #b3abeff3

@@ -79,7 +79,7 @@ def _advance(
     log_signal = np.clip(trial.log_signal + pace * step, *limits)
     return _Trial(log_signal, variance, coefficients, trial.levels + shift)
 
-# %% ../nbs/extensions/spline_fit.ipynb #0fc43987
+# %% ../nbs/extensions/spline_fit.ipynb #65ec42bf
 @dataclass(frozen=True)
 class SplinePosterior:
     """The mean and covariance of the spline of ln h²Ω, and what was fitted with it."""
@@ -113,7 +113,8 @@ def fit_spline(
     problem = _expand(like, basis, bends, trial, slack=0)
     sample = walk.sample(partial(log_evidence, problem), size=32, thin=20)
     rows = np.array([solve(problem, roughness, 32, rng) for roughness in sample])
-    mean, covariance, n = rows[:, 0].mean(axis=0), np.cov(np.vstack(rows[:, 1:]).T), basis.size
+    mean, n = rows[:, 0].mean(axis=0), basis.size
+    covariance = np.cov(rows[:, 1:].reshape(-1, mean.size).T)
     signal = np.exp(trial.log_signal)
     information = np.sum((signal / like.sigma(like.floor(trial.levels)[0] + signal)) ** 2, axis=0)
     spent = float(information @ trial.variance) + levels.mean.size

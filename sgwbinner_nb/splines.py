@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .conventions import Array
 from .excess import window_sums
 
-# %% ../nbs/extensions/splines.ipynb #b9b3a943
+# %% ../nbs/extensions/splines.ipynb #4aa69ddf
 @dataclass(frozen=True)
 class Basis:
     """A matrix B of `size` columns, by the `index` and `value` of its entries, (3, points)."""
@@ -27,7 +27,8 @@ class Basis:
 
     def collect(self, values: Array) -> Array:
         """Bᵀ v."""
-        return np.bincount(self.index.ravel(), (self.value * values).ravel(), self.size)
+        sums = np.bincount(self.index.ravel(), (self.value * values).ravel(), self.size)
+        return np.asarray(sums, dtype=float)
 
     def gram(self, weights: Array) -> Array:
         """The three lower diagonals of Bᵀ diag(weights) B."""

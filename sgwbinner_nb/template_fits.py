@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TemplateFit', 'solve', 'fit_template', 'Ranking', 'rank_templates']
 
-# %% ../nbs/extensions/template_fits.ipynb #f9529526
+# %% ../nbs/extensions/template_fits.ipynb #ccd5a4b4
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -15,7 +15,14 @@ from scipy import special
 from . import templates
 from .conventions import Array, Spectrum
 from .data import Data
-from .likelihood import FitError, Levels, Likelihood, Solution, invert, maximise
+from sgwbinner_nb.likelihood import (
+    FitError,
+    Levels,
+    Likelihood,
+    Solution,
+    fit_noise,
+    invert,
+)
 from .parameters import Model, Priors, Start, parameter_space
 from .power_laws import contour_chi2
 from .results import Fit, goodness_of_fit
@@ -171,7 +178,7 @@ def _limit(
         "_excess": excess,
     }
 
-# %% ../nbs/extensions/template_fits.ipynb #122ead3d
+# %% ../nbs/extensions/template_fits.ipynb #8d26ba9f
 def solve(
     data: Data, model: Model, start: Start, priors: Priors
 ) -> tuple[TemplateFit, TemplateLikelihood, Array]:
@@ -181,7 +188,7 @@ def solve(
     if not (space.given or isinstance(model, Template)) and start is None:
         raise ValueError("say which parameters to fit, and from where: start={name: value, ...}")
     problem = TemplateLikelihood(like, Family(model, space))
-    trials, quiet = starting_points(problem, data), maximise(like)
+    trials, quiet = starting_points(problem, data), fit_noise(like)
     best = best_point(problem, data, trials, quiet.chi2)
 
     gain = quiet.chi2 - best.chi2
