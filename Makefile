@@ -10,7 +10,9 @@ EXTRAS_core :=
 EXTRAS_docs := [docs]
 EXTRAS_test := [dask,sampling,explorer,docs,test]
 EXTRAS_lab := [dask,sampling,explorer,test,lab]
-NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
+# These guides are stored with full-size results. `make test` runs them at a small size.
+STUDIES := nbs/guides/validation.ipynb nbs/guides/template_errors.ipynb
+NOTEBOOKS ?= $(filter-out $(STUDIES),$(wildcard nbs/*.ipynb nbs/*/*.ipynb))
 EXECUTE := $(BIN)/jupyter-execute --inplace --timeout=-1 --NotebookClient.record_timing=False \
 	--NotebookClient.store_widget_state=False
 
@@ -40,10 +42,9 @@ notebooks: .venv/.test
 docs: .venv/.docs
 	$(BIN)/python docs/build.py
 
-# These two guides store their full-size results. `make test` runs them at a small size.
 validate: .venv/.test
-	SGWBINNER_FULL=1 $(EXECUTE) nbs/guides/validation.ipynb
-	$(BIN)/nbdev-clean --fname nbs/guides/validation.ipynb
+	SGWBINNER_FULL=1 $(EXECUTE) $(STUDIES)
+	$(BIN)/nbdev-clean
 
 bench: .venv/.core
 	$(BIN)/python benchmarks/speed.py
