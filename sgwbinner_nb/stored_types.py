@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TYPES', 'StoredFunction', 'tabulate']
 
-# %% ../nbs/tools/stored_types.ipynb #0521ca11
+# %% ../nbs/tools/stored_types.ipynb #1406424d
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from .binner import Merge, Reconstruction
 from .checks import evaluate
 from .confidence import Contours
 from .conventions import Array, Spectrum
+from .coverage import Coverage
 from .data import Cells, Chunks, Data
 from .detection import Detection
 from .detector import Channel, Detector, NoiseComponent
@@ -100,7 +101,7 @@ TYPES |= {
     "chunks": (Chunks, "number start end edges ratio modes correlation correlation_width"),
 }
 
-# %% ../nbs/tools/stored_types.ipynb #900210c4
+# %% ../nbs/tools/stored_types.ipynb #91230560
 _FIT = "data noise n_parameters expected"
 
 TYPES |= {
@@ -127,6 +128,7 @@ TYPES |= {
     "posterior": (Posterior, "samples noise_samples steps tau effective_samples acceptance fit"),
     "detection": (Detection, "log_p delta_chi2"),
     "shape_test": (ShapeTest, "log_p scales"),
+    "coverage": (Coverage, "truth loud above below curve false_minimum"),
     "threshold": (Threshold, "log_amplitude snr"),
     "threshold_scan": (
         ThresholdScan,

@@ -222,6 +222,7 @@ def test_format_1_still_opens():
     check(sample["contours"].ellipse()[0][:3], "other", "ellipse")
     check(sample["posterior"].params["slope"].value, "other", "posterior")
     check(sample["fisher"].params["slope"].error, "other", "fisher")
+    check(sample["coverage"].held(0.95).mean(), "other", "coverage")
     assert sample["ranking"].best.name == "power_law"
     for name in ("global", "series"):  # old data can be fitted again
         old = sample[name].log_amplitude
