@@ -22,7 +22,7 @@ run: .venv/.core
 	$(BIN)/sgwbinner forecast examples/sound_waves.csv
 
 test: lint
-	$(BIN)/nbdev-test --n_workers 2
+	$(BIN)/nbdev-test --n-workers 2
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: .venv/.test

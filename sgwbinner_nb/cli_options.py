@@ -133,7 +133,7 @@ def command_parser() -> argparse.ArgumentParser:
         add_command(commands)
     return parser
 
-# %% ../nbs/tools/cli_options.ipynb #bed88a77
+# %% ../nbs/tools/cli_options.ipynb #b6aa2886
 _FLAGS = {
     "n_bins": "--bins",
     "n_jobs": "--jobs",
@@ -146,7 +146,7 @@ _FLAGS = {
     'method="paper"': "--method paper",
     'response="exact"': "--response exact",
     "the levels of det": "the noise levels",
-    'simulate with spacing="log"': "narrow the band with --f-min and --f-max",
+    'use spacing="log", longer chunks, or a detector with a narrower band': "narrow the band",
     "change the detector's chunk_duration": "change --f-min or --f-max",
 }
 _NAMES = "f_min f_max f_min_T null_width log_amplitudes frequency_column value_column"

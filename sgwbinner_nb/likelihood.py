@@ -67,10 +67,10 @@ def nominal_levels(data: Data) -> Levels:
     names, mean, width = zip(*rows, strict=True)
     return Levels(names, np.array(mean), np.diag(np.square(width)))
 
-# %% ../nbs/method/07_likelihood.ipynb #98648b83
+# %% ../nbs/method/07_likelihood.ipynb #c31fc157
 def _scale_and_rate(level: float, nominal: float, is_foreground: bool) -> tuple[float, float]:
     if is_foreground:
-        scale = 10 ** min(level - nominal, 30)
+        scale = 10.0 ** min(level - nominal, 30)
         return scale, LN10 * scale
     return (level / nominal) ** 2, 2 * level / nominal**2
 
@@ -149,8 +149,16 @@ class _Minimizer(lmfit.Minimizer):
     def _calculate_uncertainties_correlations(self) -> None:
         """Skipped: our errors come from the Fisher matrix, and this costs a fifth of a fit."""
 
-# %% ../nbs/method/07_likelihood.ipynb #e5352667
+# %% ../nbs/method/07_likelihood.ipynb #2c99ea90
 SignalModel = Callable[[Array], tuple[Array, Array]]  # parameters -> signal and gradient
+
+
+def _fold(like: Likelihood, values: Sequence[float]) -> Array:
+    """Signs that make the noise levels positive. Power goes as level², which has a mirror image."""
+    fixed = [True] * (len(values) - like.nominal.size) + like.is_foreground.tolist()
+    return np.array(
+        [1.0 if keep or v >= 0 else -1.0 for v, keep in zip(values, fixed, strict=True)]
+    )
 
 
 def _no_signal(values: Array) -> tuple[Array, Array]:
@@ -174,8 +182,9 @@ def maximise(
         key = tuple(each.value for each in params.values())
         if key not in latest:
             latest.clear()
-            values = np.array(key)
-            latest[key] = linearise(like, *model(values[:n_signal]), values[n_signal:])
+            values = (signs := _fold(like, key)) * key
+            residuals, jacobian = linearise(like, *model(values[:n_signal]), values[n_signal:])
+            latest[key] = residuals, jacobian * signs[:, None] if signs.min() < 0 else jacobian
         return latest[key]
 
     solver = _Minimizer(lambda p: at(p)[0], everything, scale_covar=False, nan_policy="propagate")
@@ -186,15 +195,11 @@ def maximise(
             f"the fit from {like.cells.f_low[0]:.3g} to {like.cells.f_high[-1]:.3g} Hz failed: "
             f"{result.message if not result.success else 'χ² is not finite'}"
         )
-    jacobian = at(result.params)[1]
-    values = np.array([each.value for each in result.params.values()])
-    # Noise power goes as level², so a fit can end in a mirror minimum at a negative level.
-    mirrored = np.where(like.is_foreground, values[n_signal:], np.abs(values[n_signal:]))
-    if np.any(mirrored != values[n_signal:]):
-        return maximise(like, model, list(result.params.values())[:n_signal], mirrored)
-    return Solution(values, jacobian @ jacobian.T, float(result.chisqr))
+    signs = _fold(like, best := [each.value for each in result.params.values()])
+    jacobian = at(result.params)[1] * signs[:, None]
+    return Solution(signs * best, jacobian @ jacobian.T, float(result.chisqr))
 
-# %% ../nbs/method/07_likelihood.ipynb #3af61817
+# %% ../nbs/method/07_likelihood.ipynb #b0298d20
 def fit_noise(like: Likelihood) -> Solution:
     """Fit the levels alone, with no signal."""
     levels = like.prior.mean
@@ -202,9 +207,10 @@ def fit_noise(like: Likelihood) -> Solution:
         residuals, jacobian = linearise(like, *_no_signal(levels), levels)
         fisher, score, chi2 = jacobian @ jacobian.T, -jacobian @ residuals, residuals @ residuals
         step = invert(fisher) @ score
-        if step @ score < 1e-4:
-            return Solution(levels, fisher, float(chi2))
-        if not np.all(np.abs(step) < 0.2 * np.where(like.is_foreground, 1, levels)):
+        gain, size = step @ score, np.abs(step / np.where(like.is_foreground, 1, levels)).max()
+        if not size < 0.2:
             break
         levels = levels + step
+        if gain < 1 and gain * size < 1e-3:  # about the error of the quadratic form
+            return Solution(levels, fisher, float(chi2 - gain))
     return maximise(like)

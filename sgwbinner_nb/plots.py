@@ -98,7 +98,7 @@ def plot_data(data: Data, ax: "Axes | None" = None) -> "Axes":
     ax.set_ylim(noise.min() / 30, max(noise.min() * 1e5, data.power.min() * 1e3))
     return legend_above(ax)
 
-# %% ../nbs/tools/plots.ipynb #338f2bff
+# %% ../nbs/tools/plots.ipynb #c67a7e31
 def _pieces(fit: Fit) -> Array:
     """Frequencies at which to draw a fit, one row for each stretch over which it is continuous."""
     if isinstance(fit, Reconstruction):
@@ -126,7 +126,8 @@ def _draw_fit(ax: "Axes", fit: Fit, colour: str, label: str, bands: bool = True)
         marks = marks[~measured.ravel()[marks]]
         arrow = [(0, 0), (0, -1), (-0.25, -0.65), (0, -1), (0.25, -0.65), (0, -1)]
         style = {"marker": arrow, "ms": 15, "mew": 0.8, "mfc": "none", "ls": "", "color": colour}
-        ax.plot(f.ravel()[marks], wide[1].ravel()[marks], label="95% upper limit", **style)  # type: ignore[arg-type]
+        name = "95% upper limit" if bands else f"{label}, upper limit"
+        ax.plot(f.ravel()[marks], wide[1].ravel()[marks], label=name, **style)  # type: ignore[arg-type]
     return curve[measured]
 
 

@@ -19,7 +19,7 @@ from .likelihood import Levels, Likelihood, Solution, fit_noise, invert, maximis
 from .results import Fit
 from .values import Estimate, Record, Table
 
-# %% ../nbs/method/08_power_laws.ipynb #6b013bae
+# %% ../nbs/method/08_power_laws.ipynb #f7325681
 MAX_SLOPE = 10.0  # a search for a faint signal covers slopes up to this, of either sign
 SLOPES = np.linspace(-MAX_SLOPE, MAX_SLOPE, 41)
 

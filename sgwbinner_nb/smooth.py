@@ -144,13 +144,13 @@ def _trusted_curve(like: Likelihood, spline: SplinePosterior) -> tuple[NDArray[n
     supported = np.minimum((np.maximum(excess, 0) + 0.3 * scatter) / curve, 1)
     return measured, curve * supported ** np.minimum(distance / 0.3, 1)
 
-# %% ../nbs/extensions/smooth.ipynb #1a3d5b17
+# %% ../nbs/extensions/smooth.ipynb #503db913
 def _attempt(
-    data: Data, like: Likelihood, outer: Levels, pilot: Array, rng: np.random.Generator
+    data: Data, like: Likelihood, outer: Levels, pilot: Array, pull: float, rng: np.random.Generator
 ) -> tuple[SmoothReconstruction, Array]:
     """A reconstruction from this pilot, and the significant excess that it leaves unexplained."""
     if pilot.any():
-        spline = fit_spline(like, outer, pilot, rng)
+        spline = fit_spline(like, outer, pilot, pull, rng)
         measured, curve = _trusted_curve(like, spline)
     else:
         quiet, measured, curve = fit_noise(like), pilot > 0, pilot
@@ -168,15 +168,17 @@ def _attempt(
     fit = SmoothReconstruction(*common, *gaussian, float(freedom), measured, limit)
     return fit, significant_excess(like, Levels(names, mean, 0 * covariance), curve)
 
-# %% ../nbs/extensions/smooth.ipynb #b3abeff3
-def _check_cells(data: Data) -> None:
+# %% ../nbs/extensions/smooth.ipynb #72be1006
+def _check_cells(data: Data, pilot: Array) -> None:
+    """The spline is evaluated once in each cell, which will not do if a wide cell is also loud."""
     log_nodes = np.log(data.cells.nodes)
     variance = data.cells.average((log_nodes - log_frequencies(data.cells)[:, None]) ** 2)[0]
-    wide = (variance > 0.03**2) & (data.modes.max(axis=0) * variance**2 > 0.01)
+    cell_snr = np.linalg.norm(np.sqrt(data.modes) * pilot / data.power, axis=0)
+    wide = (variance > 0.03**2) & (variance * cell_snr > 0.1)
     if wide.any():
         raise ValueError(
             f"the cell at {data.f[wide][0]:.3g} Hz is too wide for a smooth reconstruction: "
-            'simulate with spacing="log"'
+            'use spacing="log", longer chunks, or a detector with a narrower band'
         )
 
 
@@ -187,18 +189,18 @@ def reconstruct_smooth(data: Data, *, seed: Seed = 0) -> SmoothReconstruction:
     roughnesses; another seed moves the band by a small part of its width.
     """
     like, rng = trusted_likelihood(data, "smooth reconstruction"), np.random.default_rng(seed)
-    _check_cells(data)
     outer = noise_prior(data, like, even_edges(data, 1))[0]
     pilot, fits = significant_excess(like, outer), []
+    _check_cells(data, pilot)
     noise_only = outer.covariance * np.outer(~like.is_foreground, ~like.is_foreground)
-    for _ in range(3):
+    for pull in (0.4, 0.15, 0.1):
         try:
-            fit, left = _attempt(data, like, outer, pilot, rng)
+            fit, left = _attempt(data, like, outer, pilot, pull, rng)
         except np.linalg.LinAlgError:
             continue
         fits.append(fit)
         missed = (left > 0) & ((pilot == 0) | (fit.limit[0] > 5 * pilot))
-        if not missed.any() and (fit.goodness_of_fit > 1e-4 or not pilot.any()):
+        if not missed.any() and (fit.goodness_of_fit > 0.01 or not pilot.any()):
             return _checked([fit])
         unexplained = significant_excess(like, Levels(outer.names, outer.mean, noise_only))
         pilot = np.where(missed, np.maximum(unexplained, fit.limit[0] + left), pilot)

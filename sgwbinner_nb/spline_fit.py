@@ -28,7 +28,7 @@ def _start(like: Likelihood, levels: Levels, pilot: Array) -> tuple[Array, Array
     first, most = np.where(found, pilot, hidden), np.where(found, 10 * pilot, allowed)
     return np.log(first), np.log(scatter / 1000), np.log(most)
 
-# %% ../nbs/extensions/spline_fit.ipynb #7170232b
+# %% ../nbs/extensions/spline_fit.ipynb #034e4ee6
 class _Trial(NamedTuple):
     log_signal: Array  # ln S₀ in each cell
     variance: Array  # v in each cell, at fixed levels
@@ -36,7 +36,9 @@ class _Trial(NamedTuple):
     levels: Array
 
 
-def _expand(like: Likelihood, basis: Basis, bends: Basis, trial: _Trial, slack: float) -> Expansion:
+def _expand(
+    like: Likelihood, basis: Basis, bends: Basis, trial: _Trial, slack: float, pull: float
+) -> Expansion:
     signal, (floor, gradient) = np.exp(trial.log_signal), like.floor(trial.levels)
     weight = like.sigma(floor + signal) ** -2.0
     density = weight.sum(axis=0) * signal**2 / np.log(like.cells.f_high / like.cells.f_low)
@@ -44,8 +46,8 @@ def _expand(like: Likelihood, basis: Basis, bends: Basis, trial: _Trial, slack: 
     information = weight.sum(axis=0) * signal**2
     left = like.power - floor - signal * (1 + basis.times(trial.coefficients) - trial.log_signal)
 
-    pull = 0.4 * information * np.minimum(trial.variance, 0.4)
-    score = basis.collect(signal * np.sum(weight * left, axis=0) - pull)
+    downwards = pull * information * np.minimum(trial.variance, 0.4)
+    score = basis.collect(signal * np.sum(weight * left, axis=0) - downwards)
     banded = np.vstack([basis.gram(information), score])
     _steady(banded, bends)
     border = np.array([basis.collect(row) for row in signal * np.sum(weight * gradient, axis=1)])
@@ -79,7 +81,7 @@ def _advance(
     log_signal = np.clip(trial.log_signal + pace * step, *limits)
     return _Trial(log_signal, variance, coefficients, trial.levels + shift)
 
-# %% ../nbs/extensions/spline_fit.ipynb #65ec42bf
+# %% ../nbs/extensions/spline_fit.ipynb #97f46278
 @dataclass(frozen=True)
 class SplinePosterior:
     """The mean and covariance of the spline of ln h²Ω, and what was fitted with it."""
@@ -93,7 +95,7 @@ class SplinePosterior:
 
 
 def fit_spline(
-    like: Likelihood, levels: Levels, pilot: Array, rng: np.random.Generator
+    like: Likelihood, levels: Levels, pilot: Array, pull: float, rng: np.random.Generator
 ) -> SplinePosterior:
     """Fit the spline and the levels, from a `pilot` signal and first estimates of the `levels`."""
     x, (first, *limits) = log_frequencies(like.cells), _start(like, levels, pilot)
@@ -105,12 +107,12 @@ def fit_spline(
     flat = np.full(basis.size, first[np.argmax(snr_squared)])
     trial = _Trial(first, np.zeros_like(x), flat, levels.mean)
     for number in range(20):
-        problem = _expand(like, basis, bends, trial, slack=0.5 * 0.6**number)
+        problem = _expand(like, basis, bends, trial, 0.5 * 0.6**number, pull)
         sample = walk.sample(partial(log_evidence, problem), size=2, thin=18)
         rows = np.array([solve(problem, roughness, 8, rng, free=False) for roughness in sample])
         trial = _advance(like, basis, trial, rows, 1.0 if number < 14 else 0.5, limits)
 
-    problem = _expand(like, basis, bends, trial, slack=0)
+    problem = _expand(like, basis, bends, trial, 0, pull)
     sample = walk.sample(partial(log_evidence, problem), size=32, thin=20)
     rows = np.array([solve(problem, roughness, 32, rng) for roughness in sample])
     mean, n = rows[:, 0].mean(axis=0), basis.size

@@ -1,0 +1,159 @@
+"""Measure the package's speed in units of U, and print it as Markdown: `make bench`.
+
+U is the time of the paper's simulation, as written, in plain NumPy on one core. It is measured
+again before each job, so that a machine whose speed drifts does not distort the ratios.
+"""
+
+import itertools
+import os
+import platform
+import subprocess
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import sgwbinner_nb as sb
+
+EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "sound_waves.csv"
+F = np.geomspace(3e-5, 0.5, 1000)
+THREE = {"det": sb.lisa("AET"), "foregrounds": True}
+SEEDS = itertools.count()
+
+
+def seconds(job, repeats):
+    """The median time of `job(signal, seed)`. Each call gets a signal and a seed of its own."""
+    times = []
+    for seed in itertools.islice(SEEDS, repeats + 1):
+        signal = sb.signals.Peak(1e-11 * (1 + 1e-6 * seed), 3e-3, 0.2)
+        start = time.perf_counter()
+        job(signal, seed)
+        times.append(time.perf_counter() - start)
+    return float(np.median(times[1:]))  # the first call fills the detector's caches
+
+
+def unit():
+    rng, (total, squares) = np.random.default_rng(0), np.zeros((2, 499_971))
+    start = time.perf_counter()
+    for _ in range(94):
+        a, b, c, d = rng.standard_normal((4, total.size))
+        power = (a**2 + b**2) / 2 + (c**2 + d**2) / 2
+        total += power
+        squares += power**2
+    return time.perf_counter() - start
+
+
+def simulate(signal, seed, **options):
+    return sb.simulate(signal, seed=seed, **options)
+
+
+def binned(signal, seed, n_bins=20, **options):
+    return sb.reconstruct(simulate(signal, seed, **options), n_bins)
+
+
+def smooth(signal, seed, **options):
+    return sb.reconstruct_smooth(simulate(signal, seed, **options))
+
+
+def pls(signal, seed, **options):
+    return sb.pls(F, snr=10 + 1e-6 * seed, **options)
+
+
+def forecast(signal, seed):
+    command = [Path(sys.executable).with_name("sgwbinner"), "forecast", EXAMPLE]
+    with TemporaryDirectory() as folder:
+        options = ["--seed", str(seed), "--out", folder]
+        subprocess.run([*command, *options], check=True, capture_output=True)
+
+
+def threshold(signal, seed):
+    scan = sb.threshold_scan(seed=seed, n_jobs=2, progress=False)
+    assert scan.completed.sum() == 15_300
+
+
+def given(job, **options):
+    return lambda signal, seed: job(signal, seed, **options)
+
+
+def in_units(ratio):
+    return f"U/{1 / ratio:,.{1 if ratio > 0.1 else 0}f}" if ratio < 0.5 else f"{ratio:.2g} U"
+
+
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def head(*cells):
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def targets():
+    head("job", "time", "in U", "target", "met")
+    jobs = [
+        ("`simulate`, exact method", simulate, 200, 1 / 1000),
+        ("`simulate`, paper method", given(simulate, method="paper"), 5, 1 / 4),
+        ("simulate and `reconstruct`, 20 bins", binned, 30, 1 / 30),
+        ("simulate and `reconstruct_smooth`", smooth, 15, 1 / 10),
+        ("the threshold study, 15,300 fits, two cores", threshold, 1, 5),
+        ("`pls` at 1,000 frequencies", pls, 200, 1 / 300),
+        ("`sgwbinner forecast`, start to finish", forecast, 3, 1.5),
+    ]
+    units = []
+    for name, job, repeats, target in jobs:
+        units.append(unit())
+        ratio = (taken := seconds(job, repeats)) / units[-1]
+        met = "yes" if ratio < target else "NO"
+        row(name, f"{1e3 * taken:,.1f} ms", in_units(ratio), in_units(target), met)
+    print(f"\nU was {min(units):.2f} to {max(units):.2f} s.")
+
+
+def three_channels():
+    head("A, E and T with foregrounds", "times the X channel's", "target", "met")
+    jobs = {"`simulate`": simulate, "`reconstruct`": binned, "`reconstruct_smooth`": smooth}
+    for name, job in (jobs | {"`pls`": pls}).items():
+        repeats = 200 if job in (simulate, pls) else 15
+        ratio = seconds(given(job, **THREE), repeats) / seconds(job, repeats)
+        row(name, f"{ratio:.1f}", "4", "yes" if ratio < 4 else "NO")
+
+
+def scaling():
+    head("initial bins", "time", "per bin")
+    for n_bins in (20, 50, 100, 200):
+        taken = 1e3 * seconds(given(binned, n_bins=n_bins), 9)
+        row(str(n_bins), f"{taken:.0f} ms", f"{taken / n_bins:.1f} ms")
+    head("years observed", "`simulate`", "and `reconstruct`")
+    for years in (3, 30):
+        det = sb.lisa(years=years)
+        times = seconds(given(simulate, det=det), 200), seconds(given(binned, det=det), 30)
+        row(str(years), *(f"{1e3 * taken:.1f} ms" for taken in times))
+
+
+def beside_cosmogw():
+    if find_spec("cosmoGW") is None:
+        print("\nInstall cosmogw to time its `pls` and `snr` beside ours.")
+        return
+    from astropy.units import Hz
+    from cosmoGW import interferometry as theirs
+
+    f, noise = F * Hz, sb.lisa().omega_sensitivity(F)
+    pairs = {
+        "`pls`": (lambda *_: sb.pls(F), lambda *_: theirs.OmPLS(noise, f=f, SNR=10, T=3)),
+        "`snr`": (lambda s, _: sb.snr(s), lambda s, _: theirs.SNR(f, s(F), F, noise, T=3)),
+    }
+    head("on 1,000 frequencies", "ours", "`cosmogw`", "largest difference")
+    for name, jobs in pairs.items():
+        ours, other = (job(sb.signals.BENCHMARKS["single_peak"], 0) for job in jobs)
+        times = (f"{1e3 * seconds(job, 20):.2f} ms" for job in jobs)
+        row(name, *times, f"{np.max(np.abs(other / ours - 1)):.2%}")
+
+
+if __name__ == "__main__":
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}, NumPy {np.__version__}")
+    for section in (targets, three_channels, scaling, beside_cosmogw):
+        section()
