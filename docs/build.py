@@ -26,11 +26,18 @@ CONTENTS = {
     "Start here": "guides/quickstart guides/own_spectrum",
     "The method": "method/*",
     "Beyond the paper": """
-        extensions/smooth extensions/detection extensions/channels extensions/foregrounds
-        extensions/templates extensions/timeseries extensions/diagnostics extensions/*""",
+        extensions/smooth extensions/detection extensions/shape extensions/channels
+        extensions/foregrounds extensions/other_detectors extensions/templates
+        extensions/template_fits extensions/fisher extensions/sampling extensions/timeseries
+        extensions/diagnostics""",
     "Guides": """
         guides/model_to_forecast guides/analyse_tdi guides/explorer guides/*
-        guides/differences guides/validation guides/performance guides/limits""",
+        guides/differences guides/validation guides/template_errors performance guides/limits""",
+    "Behind the extensions": """
+        extensions/excess extensions/splines extensions/evidence extensions/roughness
+        extensions/spline_fit extensions/coverage extensions/parameters
+        extensions/template_likelihood extensions/template_search extensions/time_domain
+        extensions/periodograms extensions/mismatch extensions/*""",
     "Tools": """
         tools/cli tools/plots tools/tables tools/tdi_files tools/storage tools/campaigns
         tools/journals tools/*""",

@@ -34,7 +34,7 @@ def even_edges(data: Data, n_bins: int, outer: float = 0.2) -> Array:
     """Edges of equal width in log f, leaving the fraction `outer` of the band at each end."""
     if not 0 <= finite("outer", outer) < 0.5:
         raise ValueError(f"outer is a fraction of the band at each end, below 0.5, not {outer}")
-    low, high = data.cells.f_low[0], data.cells.f_high[-1]
+    low, high = data.band
     margin = (high / low) ** outer
     return np.geomspace(low * margin, high / margin, min(count("n_bins", n_bins), 10**6) + 1)
 
@@ -191,7 +191,7 @@ def reconstruct(
     """
     like = Likelihood(data)
     start = _filled(data, even_edges(data, n_bins, outer) if edges is None else frequencies(edges))
-    start = start.clip(data.cells.f_low[0], data.cells.f_high[-1])
+    start = start.clip(*data.band)
     prior, expected, spent = noise_prior(data, like, start)
 
     @cache

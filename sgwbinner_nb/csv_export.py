@@ -25,7 +25,7 @@ from .threshold import ThresholdScan
 # %% ../nbs/tools/csv_export.ipynb #8854e4ab
 def _rows(fit: Fit) -> Array:
     if not isinstance(fit, Reconstruction):
-        return np.geomspace(fit.data.cells.f_low[0], fit.data.cells.f_high[-1], 1000)
+        return np.geomspace(*fit.data.band, 1000)
     per_bin = max(2, 1000 // len(fit.bins))
     inside = fit.edges[:-1] * (1 + 1e-9), fit.edges[1:] * (1 - 1e-9)
     return np.geomspace(*inside, per_bin).T.ravel()

@@ -55,7 +55,7 @@ def plot_residuals(fit: Fit, ax: "Axes | None" = None) -> "Axes":
     ticks = np.r_[2, 4, 10.0 ** np.arange(1, np.log10(reach), np.ceil(np.log10(reach) / 4))]
     ticks = np.r_[-ticks, 0, ticks]
     ax.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
-    ax.set(xlim=(data.cells.f_low[0], data.cells.f_high[-1]), ylim=(-reach, reach))
+    ax.set(xlim=data.band, ylim=(-reach, reach))
     return legend_above(ax, f"goodness of fit {show_p(fit.goodness_of_fit)}")
 
 # %% ../nbs/extensions/diagnostics.ipynb #a5c3ebc0

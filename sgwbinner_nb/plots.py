@@ -85,7 +85,7 @@ def _draw_data(ax: "Axes", data: Data, noise: Array, label: str) -> None:
     for i, channel in enumerate(noise):
         x, y = np.insert(data.f, gaps, np.nan), np.insert(channel, gaps, np.nan)
         ax.plot(x, y, color=COLOURS["noise"], lw=1, label=None if i else label)
-    ax.set_xlim(data.cells.f_low[0], data.cells.f_high[-1])
+    ax.set_xlim(*data.band)
 
 
 def plot_data(data: Data, ax: "Axes | None" = None) -> "Axes":
@@ -103,7 +103,7 @@ def _pieces(fit: Fit) -> Array:
     """Frequencies at which to draw a fit, one row for each stretch over which it is continuous."""
     if isinstance(fit, Reconstruction):
         return np.geomspace(fit.edges[:-1] * (1 + 1e-9), fit.edges[1:] * (1 - 1e-9), 120).T
-    return np.geomspace(fit.data.cells.f_low[0], fit.data.cells.f_high[-1], 1500)[None]
+    return np.geomspace(*fit.data.band, 1500)[None]
 
 
 def _draw_fit(ax: "Axes", fit: Fit, colour: str, label: str, bands: bool = True) -> Array:
@@ -132,7 +132,7 @@ def _draw_fit(ax: "Axes", fit: Fit, colour: str, label: str, bands: bool = True)
 
 
 def _draw_bins(ax: "Axes", fit: Reconstruction) -> None:
-    low, high = fit.data.cells.f_low[0], fit.data.cells.f_high[-1]
+    low, high = fit.data.band
     for span in ((low, fit.edges[0]), (fit.edges[-1], high)):
         ax.axvspan(*span, color=COLOURS["outer"], lw=0, zorder=0)
     for edge in fit.edges:
@@ -156,7 +156,7 @@ def plot_reconstruction(
         raise TypeError(f"expected a fit, as from reconstruct, not {type(fit).__name__}")
     ax, data = spectrum_axes(ax), fit.data
     _draw_data(ax, data, fit.instrument_noise, "fitted noise")
-    f = np.geomspace(data.cells.f_low[0], data.cells.f_high[-1], 1500)
+    f = np.geomspace(*data.band, 1500)
     threshold = pls(f, data.detector, foregrounds=data.foregrounds)
     ax.plot(f, threshold, ":", color=COLOURS["pls"], lw=1.4, label="PLS, SNR 10")
     _draw_foregrounds(ax, f, data.foregrounds)

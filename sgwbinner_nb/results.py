@@ -22,7 +22,7 @@ from .values import Estimate, Record, show_p
 # %% ../nbs/tools/results.ipynb #177d890d
 def cell_groups(data: Data, n_groups: int) -> NDArray[np.intp]:
     """The first cell of each of up to `n_groups` runs of neighbouring cells, even in ln f."""
-    edges = np.geomspace(data.cells.f_low[0], data.cells.f_high[-1], n_groups + 1)[:-1]
+    edges = np.geomspace(*data.band, n_groups + 1)[:-1]
     return np.unique(np.searchsorted(data.f, edges).clip(max=data.f.size - 1))
 
 
