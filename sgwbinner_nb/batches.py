@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['redraw', 'batch_delta_chi2']
 
-# %% ../nbs/tools/batches.ipynb #557f9d7b
+# %% ../nbs/tools/batches.ipynb #ad0844ea
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .conventions import LN10, Array
 from .data import Data
 from .likelihood import Likelihood
-from .power_laws import MAX_SLOPE, SLOPES, fit_global, unit_power_laws
+from .power_laws import MAX_SLOPE, fit_global, search_slopes, unit_power_laws
 
 # %% ../nbs/tools/batches.ipynb #578c0a30
 def redraw(data: Data, size: int, rng: np.random.Generator) -> Array:
@@ -111,7 +111,7 @@ def _descend(
         length[rows] = np.where(better, np.minimum(2 * length[rows], 1), length[rows] / 4)
     return least, values
 
-# %% ../nbs/tools/batches.ipynb #f144abcf
+# %% ../nbs/tools/batches.ipynb #a1363dac
 def _scan(
     like: Likelihood, templates: Array, power: Array, levels: Array, loud: bool
 ) -> tuple[Array, Array]:
@@ -131,9 +131,11 @@ def _scan(
     amplitude = (weight * excess) @ templates.T - np.sum(trade * pull[..., None], axis=1)
     z = amplitude / np.sqrt(information)
     best = np.arange(len(z)), np.argmax(z, axis=1)
-    return z[best], np.c_[np.log((amplitude / information)[best]), SLOPES[best[1]], levels]
+    return z[best], np.c_[
+        np.log((amplitude / information)[best]), search_slopes(like)[best[1]], levels
+    ]
 
-# %% ../nbs/tools/batches.ipynb #17899f43
+# %% ../nbs/tools/batches.ipynb #718b0d29
 def _improvements(like: Likelihood, templates: Array, power: Array) -> Array:
     expand, nominal = partial(_expand, like), np.tile(like.prior.mean, (len(power), 1))
     quiet, levels = _descend(expand, power, nominal, np.full_like(nominal, np.inf))
@@ -153,7 +155,7 @@ def batch_delta_chi2(data: Data, powers: Array) -> Array:
     if data.method != "exact" or powers.shape[1:] != data.power.shape:
         raise ValueError("a batch needs the exact method, and powers of the data's own shape")
     like, rows = Likelihood(data), powers.reshape(len(powers), -1)
-    templates = unit_power_laws(like, _PIVOT, SLOPES).reshape(SLOPES.size, -1)
+    templates = unit_power_laws(like, _PIVOT, search_slopes(like)).reshape(-1, rows.shape[1])
     parts = np.array_split(rows, min(1 + rows.size // 50_000, len(rows)))  # each fits in the cache
     with np.errstate(all="ignore"):  # a step that overflows is refused like any other bad one
         gains = np.concatenate([_improvements(like, templates, part) for part in parts])

@@ -53,13 +53,16 @@ def plot_contours(
     index: int = 0,
     ax: "Axes | None" = None,
     *,
-    truth: Spectrum | None = None,
+    signal: Spectrum | None = None,
 ) -> "Axes":
-    """The 1σ and 2σ contours of one bin; `truth` is marked by its tangent at the pivot."""
+    """The 1σ and 2σ contours of one bin; `signal` is marked by its tangent at the pivot."""
     found = contours(fit, index)
     ax, pivot = get_axes(ax, size=(5, 4.2)), found.bin.pivot
     (_draw_regions if found.bin.n_signal == 2 else _draw_profile)(ax, found)
-    if truth is not None and (near := evaluate(truth, pivot * 10 ** np.array([-1e-3, 1e-3]))).all():
+    if (
+        signal is not None
+        and (near := evaluate(signal, pivot * 10 ** np.array([-1e-3, 1e-3]))).all()
+    ):
         below, above = np.log10(near)
         if found.bin.n_signal == 2:
             tangent = (below + above) / 2, (above - below) / 2e-3
@@ -71,9 +74,11 @@ def plot_contours(
     ax.locator_params(nbins=5)
     return legend_above(ax)
 
-# %% ../nbs/tools/bin_plots.ipynb #7959aead
+# %% ../nbs/tools/bin_plots.ipynb #c2489262
 def plot_noise_levels(fit: Reconstruction, name: str, ax: "Axes | None" = None) -> "Axes":
     """Each bin's estimate of the noise level or foreground `name`, and the prior they share."""
+    if not isinstance(fit, Reconstruction):
+        raise TypeError(f"expected a binned fit, as from reconstruct, not {type(fit).__name__}")
     prior = fit.prior.estimates()[choice("name", name, fit.prior.names)]
     ax, pivots = get_axes(ax, size=(5, 3)), np.array([each.pivot for each in fit.bins])
     values, errors = np.array([(b.noise[name].value, b.noise[name].error) for b in fit.bins]).T

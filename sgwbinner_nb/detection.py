@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = ['Significance', 'Detection', 'trusted_likelihood', 'detect', 'upper_limit', 'required_snr']
 
-# %% ../nbs/extensions/detection.ipynb #9ab31703
+# %% ../nbs/extensions/detection.ipynb #00c0e7be
 import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from .checks import evaluate, finite, probability
 from .conventions import LN10, Array, Seed, Spectrum
@@ -25,8 +25,10 @@ from sgwbinner_nb.power_laws import (
     improvement,
     project,
     search,
+    search_slopes,
     unit_power_laws,
 )
+from .results import goodness_of_fit
 from .sensitivity import snr
 from .signals import PowerLaw
 from .simulation import expected_data
@@ -80,7 +82,7 @@ class Detection(Significance):
     def _table(self) -> Table:
         return Table(f"Against noise alone: {self._verdict()}, Δχ² = {self.delta_chi2:.4g}", (), ())
 
-# %% ../nbs/extensions/detection.ipynb #b58e4307
+# %% ../nbs/extensions/detection.ipynb #bd42aa1e
 def trusted_likelihood(data: Data, what: str) -> Likelihood:
     """The likelihood of `data`, if the stated confidence of `what` can be believed."""
     like = Likelihood(data)
@@ -96,30 +98,39 @@ def trusted_likelihood(data: Data, what: str) -> Likelihood:
 def detect(data: Data) -> Detection:
     """Test `data` against noise and foregrounds alone, with a power law of any slope to ±10."""
     like = trusted_likelihood(data, "detection")
-    best, quiet, scan = search(like, _PIVOT, SLOPES)
+    best, quiet, scan = search(like, _PIVOT, search_slopes(like))
     delta_chi2 = improvement(best, quiet or fit_noise(like), scan)
     return Detection(float(_log_tail(np.sqrt(delta_chi2), _path_length(scan))), delta_chi2)
 
-# %% ../nbs/extensions/detection.ipynb #6384df2d
+# %% ../nbs/extensions/detection.ipynb #43af6129
 def upper_limit(
     data: Data, slope: float = 0.0, pivot: float = 3e-3, level: float = 0.95
 ) -> PowerLaw:
     """The loudest power law of this `slope` that the data allow at the confidence `level`.
 
-    Its `amplitude` is the limit on h²Ω at `pivot`, in Hz.
+    Its `amplitude` is the one-sided limit on h²Ω at `pivot`, in Hz. There must be no other signal.
     """
     like, level = trusted_likelihood(data, "upper limit"), probability("level", level)
     if abs(finite("slope", slope)) > MAX_SLOPE:
         raise ValueError(f"slope must lie between ±{MAX_SLOPE:g}, not {slope}")
-    best, _, scan = search(like, check_pivot(pivot, data), np.array([float(slope)]))
-    amplitude, error = scan.amplitude[0], scan.error[0]
-    if best is not None:
+    best, quiet, scan = search(like, check_pivot(pivot, data), np.array([float(slope)]))
+    if best is None:
+        assert quiet is not None
+        amplitude, error, expected = scan.amplitude[0], scan.error[0], like.floor(quiet.values)[0]
+    else:
         amplitude = 10 ** best.values[0]
         error = LN10 * amplitude * np.sqrt(invert(best.fisher)[0, 0])
+        expected = like.floor(best.values[1:])[0] + data.average(PowerLaw(amplitude, slope, pivot))
+    if (fits := goodness_of_fit(data, expected, like.nominal.size)) < 1e-5:
+        warnings.warn(
+            f"noise and a power law of slope {slope:g} do not fit these data ({show_p(fits)}), so "
+            "the limit may be too low: fit it together with the other signal, with fit_template",
+            stacklevel=2,
+        )
     log_tail = np.log1p(-level) + special.log_ndtr(amplitude / error)
     return PowerLaw(amplitude - error * special.ndtri_exp(log_tail), slope, pivot)
 
-# %% ../nbs/extensions/detection.ipynb #764a980f
+# %% ../nbs/extensions/detection.ipynb #aa8aeff5
 def required_snr(
     signal: Spectrum,
     det: Detector | None = None,
@@ -132,15 +143,20 @@ def required_snr(
     """The SNR at which `detect` finds a signal of this shape with the probability `detection`.
 
     Finding it means a p-value below `false_alarm`. The amplitude of `signal` does not matter.
-    The SNR is that of `snr(signal, det)`, against the instrument alone.
+    The SNR is that of `snr(signal, det)`, against the instrument alone. For a signal shaped like
+    a foreground it errs high, by up to a factor of about 2.
     """
     det = or_lisa(det)
     if not probability("false_alarm", false_alarm) < probability("detection", detection) <= 0.999:
         raise ValueError(f"detection must lie above false_alarm, up to 0.999, not {detection}")
     if (scale := snr(signal, det)) == 0:
         raise ValueError("the signal is zero throughout the band, so it has no shape to detect")
-    like = Likelihood(expected_data(lambda f: evaluate(signal, f) / scale, det, foregrounds))
-    scan = project(like, unit_power_laws(like, _PIVOT, SLOPES), like.nominal)
+
+    def at_snr(s: float) -> Data:
+        return expected_data(lambda f: s / scale * evaluate(signal, f), det, foregrounds)
+
+    like = Likelihood(at_snr(1))
+    scan = project(like, unit_power_laws(like, _PIVOT, search_slopes(like)), like.nominal)
     u = np.linspace(40, 0, 4001)
     threshold = np.interp(np.log(false_alarm), _log_tail(u, _path_length(scan)), u)
 
@@ -148,4 +164,16 @@ def required_snr(
     normals = np.random.default_rng(seed).standard_normal((50_000, SLOPES.size))
     z, gain = normals @ (directions * np.sqrt(variances.clip(0))).T, scan.amplitude / scan.error
     needed = np.min((threshold - z[:, gain > 0]) / gain[gain > 0], axis=1, initial=np.inf)
-    return max(0.0, float(np.quantile(needed, detection, method="higher")))
+    linear = max(0.0, float(np.quantile(needed, detection, method="higher")))
+
+    def shortfall(s: float) -> float:
+        return float(linear * gain.max() - np.sqrt(detect(at_snr(s)).delta_chi2))
+
+    if not 0 < linear < np.inf or shortfall(linear) <= 0:
+        return linear
+    for factor in 2.0 ** np.arange(1, 20):
+        if shortfall(factor * linear) < 0:
+            return float(
+                optimize.brentq(shortfall, factor / 2 * linear, factor * linear, rtol=1e-3)
+            )
+    return np.inf

@@ -55,7 +55,7 @@ def goodness_of_fit(data: Data, expected: Array, n_parameters: float) -> float:
     smallest = min(_chi2_p_value(*(groups - fitted)), _chi2_p_value(*(cells - groups)))
     return smallest * (2 - smallest)
 
-# %% ../nbs/tools/results.ipynb #6a44b183
+# %% ../nbs/tools/results.ipynb #c4212881
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Record):
     """What all fits share. `noise` holds each noise level and each foreground's log amplitude;
@@ -68,12 +68,17 @@ class Fit(Record):
     label: ClassVar[str] = "best fit"  # in a legend
 
     def omega(self, f: ArrayLike) -> Array:
-        """The best-fit h²Ω at `f` in Hz; zero where no signal was measured."""
+        """The best-fit h²Ω at `f` in Hz. It is a measurement only where the band excludes zero."""
         f = frequencies(f)
         return self._omega(f.ravel()).reshape(f.shape)
 
     def band(self, f: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
-        """The (low, high) edges in h²Ω at `f` in Hz. Where low is zero, high is an upper limit."""
+        """The (low, high) edges in h²Ω at `f` in Hz. Where low is zero, high is an upper limit.
+
+        Smooth and template bands are pointwise and two-sided, also where they are limits. Binned
+        and global bands are the paper's envelope of a contour: at 95%, 2.45σ in place of 1.96σ.
+        Outside the range that was fitted the band is (0, ∞), but a global fit extrapolates.
+        """
         f = frequencies(f)
         low, high = self._band(f.ravel(), probability("level", level))
         return low.reshape(f.shape), high.reshape(f.shape)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['ShapeTest', 'shape_test']
 
-# %% ../nbs/extensions/shape.ipynb #3ad0a1b1
+# %% ../nbs/extensions/shape.ipynb #30d63717
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,18 +13,18 @@ from .conventions import Array
 from .data import Data
 from .detection import Significance, trusted_likelihood
 from .likelihood import Likelihood
-from .power_laws import SLOPES, search, unit_power_laws
+from .power_laws import search, search_slopes, unit_power_laws
 from .values import Table, show_p
 
-# %% ../nbs/extensions/shape.ipynb #408740e2
+# %% ../nbs/extensions/shape.ipynb #544439a4
 def _power_law_residuals(like: Likelihood, pivot: float) -> tuple[Array, Array, Array]:
     """The residuals; the power law and the levels' directions, in units of the cells' errors."""
-    best, quiet, scan = search(like, pivot, SLOPES)
+    best, quiet, scan = search(like, pivot, slopes := search_slopes(like))
     if best is not None:
         amplitude, slope, levels = 10 ** best.values[0], best.values[1], best.values[2:]
     else:
         assert quiet is not None
-        amplitude, slope, levels = 0, SLOPES[np.argmax(scan.amplitude / scan.error)], quiet.values
+        amplitude, slope, levels = 0, slopes[np.argmax(scan.amplitude / scan.error)], quiet.values
     shape, (floor, gradient) = (
         unit_power_laws(like, pivot, np.array([slope]))[0],
         like.floor(levels),

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['draw_chunks', 'simulate', 'expected_data']
 
-# %% ../nbs/method/06_simulation.ipynb #b8dfaf70
+# %% ../nbs/method/06_simulation.ipynb #fa633887
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -21,7 +22,7 @@ from .noise import or_lisa
 from .signals import warn_if_cut
 from .values import snapshot
 
-# %% ../nbs/method/06_simulation.ipynb #5bec1ec9
+# %% ../nbs/method/06_simulation.ipynb #ea58ddcd
 _LAST_SINGLE = 1000  # the harmonics of a chunk up to this one each have a cell of their own
 _N_GROUPED = 1000  # the number of cells above it
 
@@ -31,7 +32,13 @@ def _n_chunks(det: Detector, least: int) -> int:
     if n_chunks < least:
         raise ValueError(
             f"{det.years:g} years hold {n_chunks} whole chunks of {det.chunk_duration:g} s, and "
-            f"this method needs {least}: observe for longer"
+            f"this method needs {least}: observe for longer, or shorten chunk_duration"
+        )
+    if (lost := 1 - n_chunks * det.chunk_duration / det.duration) > 0.1:
+        warnings.warn(
+            f"only whole chunks of {det.chunk_duration:g} s are simulated, which leaves out "
+            f"{lost:.0%} of the observing time: shorten the detector's chunk_duration",
+            stacklevel=3,
         )
     return n_chunks
 

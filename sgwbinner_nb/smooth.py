@@ -168,9 +168,15 @@ def _attempt(
     fit = SmoothReconstruction(*common, *gaussian, float(freedom), measured, limit)
     return fit, significant_excess(like, Levels(names, mean, 0 * covariance), curve)
 
-# %% ../nbs/extensions/smooth.ipynb #72be1006
+# %% ../nbs/extensions/smooth.ipynb #8ba309ab
 def _check_cells(data: Data, pilot: Array) -> None:
-    """The spline is evaluated once in each cell, which will not do if a wide cell is also loud."""
+    if data.band[1] < 4.99 * data.band[0]:
+        warnings.warn(
+            "the band spans less than a factor of 5, over which a free curve cannot be told from "
+            "the noise: the smooth band may not hold, so widen the band or fit a template",
+            stacklevel=3,
+        )
+    # The spline is evaluated once in each cell, which will not do if a wide cell is also loud.
     log_nodes = np.log(data.cells.nodes)
     variance = data.cells.average((log_nodes - log_frequencies(data.cells)[:, None]) ** 2)[0]
     cell_snr = np.linalg.norm(np.sqrt(data.modes) * pilot / data.power, axis=0)

@@ -28,7 +28,7 @@ def _start(like: Likelihood, levels: Levels, pilot: Array) -> tuple[Array, Array
     first, most = np.where(found, pilot, hidden), np.where(found, 10 * pilot, allowed)
     return np.log(first), np.log(scatter / 1000), np.log(most)
 
-# %% ../nbs/extensions/spline_fit.ipynb #034e4ee6
+# %% ../nbs/extensions/spline_fit.ipynb #5f073c58
 class _Trial(NamedTuple):
     log_signal: Array  # ln S₀ in each cell
     variance: Array  # v in each cell, at fixed levels
@@ -57,7 +57,6 @@ def _expand(
 
 
 def _steady(banded: Array, bends: Basis) -> None:
-    """A line fixes no slope. Limit one round's change in it to ±20, at the best-known knot."""
     j = min(int(np.argmax(banded[0])), bends.size - 3)
     precision = (bends.value[0, j] / 20) ** 2
     banded[0, j : j + 2] += precision
