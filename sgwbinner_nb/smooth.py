@@ -144,7 +144,7 @@ def _trusted_curve(like: Likelihood, spline: SplinePosterior) -> tuple[NDArray[n
     supported = np.minimum((np.maximum(excess, 0) + 0.3 * scatter) / curve, 1)
     return measured, curve * supported ** np.minimum(distance / 0.3, 1)
 
-# %% ../nbs/extensions/smooth.ipynb #503db913
+# %% ../nbs/extensions/smooth.ipynb #7ee3ce99
 def _attempt(
     data: Data, like: Likelihood, outer: Levels, pilot: Array, pull: float, rng: np.random.Generator
 ) -> tuple[SmoothReconstruction, Array]:
@@ -162,13 +162,14 @@ def _attempt(
     excess, _, error = local_excess(like, Levels(names, mean, covariance + outer.covariance), curve)
     floor = like.floor(mean)[0]
     freedom = min(4 + np.linalg.norm(curve / like.sigma(floor)) / 100, 10.0)
+    freedom = 4 if data.foregrounds else freedom
     common = data, spline.levels.estimates(), floor + curve, spline.n_parameters
     gaussian = spline.knots, spline.coefficients, spline.covariance
     limit = np.array([curve, np.maximum(excess, 0), error])
     fit = SmoothReconstruction(*common, *gaussian, float(freedom), measured, limit)
     return fit, significant_excess(like, Levels(names, mean, 0 * covariance), curve)
 
-# %% ../nbs/extensions/smooth.ipynb #8ba309ab
+# %% ../nbs/extensions/smooth.ipynb #4b701dcd
 def _check_cells(data: Data, pilot: Array) -> None:
     if data.band[1] < 4.99 * data.band[0]:
         warnings.warn(
@@ -206,17 +207,23 @@ def reconstruct_smooth(data: Data, *, seed: Seed = 0) -> SmoothReconstruction:
             continue
         fits.append(fit)
         missed = (left > 0) & ((pilot == 0) | (fit.limit[0] > 5 * pilot))
-        if not missed.any() and (fit.goodness_of_fit > 0.01 or not pilot.any()):
+        if not missed.any() and (_plausibility(fit) > 0.01 or not pilot.any()):
             return _checked([fit])
         unexplained = significant_excess(like, Levels(outer.names, outer.mean, noise_only))
         pilot = np.where(missed, np.maximum(unexplained, fit.limit[0] + left), pilot)
     return _checked(fits)
 
+# %% ../nbs/extensions/smooth.ipynb #ca561583
+def _plausibility(fit: SmoothReconstruction) -> float:
+    pulls = [(fit.noise[e.name].value - e.log_amplitude) / e.prior for e in fit.data.foregrounds]
+    tension = special.ndtr(-max(pulls, default=-np.inf)) / special.ndtr(-3) * 0.01
+    return min(fit.goodness_of_fit, float(tension))
+
 
 def _checked(fits: list[SmoothReconstruction]) -> SmoothReconstruction:
     if not fits:
         raise FitError("the smooth reconstruction failed: the data do not constrain a curve")
-    best = max(reversed(fits), key=lambda fit: fit.goodness_of_fit)
+    best = max(reversed(fits), key=_plausibility)
     if best.goodness_of_fit < 1e-6:
         warnings.warn(
             f"the smooth curve fits poorly ({show_p(best.goodness_of_fit)}), so its band may not "
