@@ -29,6 +29,7 @@ lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 lab: .venv/.lab
 	$(BIN)/jupyter-lab nbs/index.ipynb

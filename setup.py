@@ -3,7 +3,7 @@
 from configparser import ConfigParser
 from pathlib import Path
 
-from setuptools import setup
+from setuptools import find_packages, setup
 
 settings = ConfigParser(interpolation=None)
 settings.read(Path(__file__).with_name("settings.ini"), encoding="utf-8")
@@ -19,6 +19,6 @@ setup(
     install_requires=package["requirements"].split(),
     extras_require={name: listed.split() for name, listed in settings["extras"].items()},
     entry_points={"console_scripts": [package["console_scripts"]]},
-    packages=["sgwbinner_nb"],
+    packages=find_packages(include=["sgwbinner_nb*"]),
     package_data={"sgwbinner_nb": ["py.typed"]},
 )

@@ -24,23 +24,20 @@ NOTEBOOKS = DOCS.parent / "nbs"
 # A page goes where it is named, or else to the `*` of its folder, in the order of the file names.
 CONTENTS = {
     "Start here": "guides/quickstart guides/own_spectrum",
-    "The method": "method/*",
-    "Beyond the paper": """
-        extensions/smooth extensions/detection extensions/shape extensions/channels
-        extensions/foregrounds extensions/other_detectors extensions/templates
-        extensions/template_fits extensions/fisher extensions/sampling extensions/timeseries
-        extensions/diagnostics""",
+    "The method": "method/index method/*",
     "Guides": """
         guides/model_to_forecast guides/analyse_tdi guides/explorer guides/*
         guides/differences guides/validation guides/template_errors performance guides/limits""",
-    "Behind the extensions": """
-        extensions/excess extensions/splines extensions/evidence extensions/roughness
-        extensions/spline_fit extensions/coverage extensions/parameters
-        extensions/template_likelihood extensions/template_search extensions/time_domain
-        extensions/periodograms extensions/mismatch extensions/*""",
-    "Tools": """
-        tools/cli tools/plots tools/tables tools/tdi_files tools/storage tools/campaigns
-        tools/journals tools/*""",
+    "A smooth curve": "smooth/index smooth/*",
+    "Significance": "significance/index significance/*",
+    "Models": "models/index models/*",
+    "Time series": "tdi/index tdi/*",
+    "Tables": "tables/index tables/*",
+    "Figures": "plots/index plots/*",
+    "Saved files": "storage/index storage/*",
+    "Many runs": "campaigns/index campaigns/*",
+    "The command": "cli/index cli/*",
+    "Foundations": "core/index core/*",
     "Reference": "api citing contributing *",
 }
 DIRECTIVE = re.compile(r"^[ \t]*#\|[ \t]*(.*?)[ \t]*(?:\n|\Z)", re.MULTILINE)

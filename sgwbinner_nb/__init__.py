@@ -3,46 +3,49 @@
 The names below are the public interface. All else in the modules may change between releases.
 """
 
-from . import signals, templates
-from .bin_plots import plot_contours, plot_noise_levels
-from .binned_sensitivity import binned_pls
-from .binner import Merge, Reconstruction, reconstruct
-from .campaigns import Campaign, Failure, grid, run_campaign
-from .confidence import Contours, contours
-from .coverage import Coverage, measure_coverage, random_spectra
-from .csv_export import export_csv
-from .data import Data
-from .detection import Detection, detect, required_snr, upper_limit
-from .detector import Channel, Detector, NoiseComponent
-from .diagnostics import (
+from ._moved import old_module as __getattr__  # noqa: F401
+from .campaigns.running import Campaign, Failure, grid, run_campaign
+from .core import signals
+from .core.detector import Channel, Detector, NoiseComponent
+from .core.foregrounds import Foreground, extragalactic_binaries, galactic_binaries
+from .core.values import Estimate
+from .method.binned_sensitivity import binned_pls
+from .method.binner import Merge, Reconstruction, reconstruct
+from .method.contours import Contours, contours
+from .method.data import Data
+from .method.likelihood import FitError
+from .method.noise import lisa
+from .method.other_detectors import taiji
+from .method.power_laws import Bin, GlobalFit, fit_global
+from .method.results import Fit
+from .method.sensitivity import pls, snr
+from .method.simulation import draw_chunks, simulate
+from .method.threshold import ThresholdScan, plot_threshold, threshold_scan
+from .models import templates
+from .models.fisher import Forecast, fisher_forecast
+from .models.sampling import Posterior, plot_corner, sample_posterior
+from .models.template_fits import Ranking, TemplateFit, fit_template, rank_templates
+from .plots.bins import plot_contours, plot_noise_levels
+from .plots.spectra import plot_data, plot_reconstruction, plot_sensitivity, plot_strain_sensitivity
+from .significance.detection import Detection, detect, required_snr, upper_limit
+from .significance.shape import ShapeTest, shape_test
+from .smooth.coverage import Coverage, measure_coverage, random_spectra
+from .smooth.reconstruction import SmoothReconstruction, reconstruct_smooth
+from .storage.csv_export import export_csv
+from .storage.json_files import load, save
+from .storage.json_files import package_version as _package_version
+from .tables.reader import SpectrumTable, read_spectrum
+from .tables.sensitivity_curves import tabulated_detector
+from .tdi.diagnostics import (
     Stationarity,
     measure_arm_length,
     plot_residuals,
     plot_stationarity,
     stationarity,
 )
-from .fisher import Forecast, fisher_forecast
-from .foregrounds import Foreground, extragalactic_binaries, galactic_binaries
-from .likelihood import FitError
-from .noise import lisa
-from .other_detectors import tabulated_detector, taiji
-from .plots import plot_data, plot_reconstruction, plot_sensitivity, plot_strain_sensitivity
-from .power_laws import Bin, GlobalFit, fit_global
-from .results import Fit
-from .sampling import Posterior, plot_corner, sample_posterior
-from .sensitivity import pls, snr
-from .shape import ShapeTest, shape_test
-from .simulation import draw_chunks, simulate
-from .smooth import SmoothReconstruction, reconstruct_smooth
-from .storage import load, save
-from .storage import package_version as _package_version
-from .tables import SpectrumTable, read_spectrum
-from .tdi_files import read_tdi
-from .template_fits import Ranking, TemplateFit, fit_template, rank_templates
-from .threshold import ThresholdScan, plot_threshold, threshold_scan
-from .time_domain import simulate_timeseries
-from .timeseries import from_timeseries
-from .values import Estimate
+from .tdi.files import read_tdi
+from .tdi.time_domain import simulate_timeseries
+from .tdi.timeseries import from_timeseries
 
 __version__ = _package_version()
 __all__ = [

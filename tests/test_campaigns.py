@@ -15,8 +15,8 @@ import joblib
 import numpy as np
 import pytest
 
-from sgwbinner_nb.campaigns import grid, run_campaign
-from sgwbinner_nb.journals import encode, finished, identity
+from sgwbinner_nb.campaigns.journals import encode, finished, identity
+from sgwbinner_nb.campaigns.running import grid, run_campaign
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes with SIGKILL")
 

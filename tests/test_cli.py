@@ -12,10 +12,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import sgwbinner_nb as sb
-from sgwbinner_nb import cli_commands
-from sgwbinner_nb.cli import main
-from sgwbinner_nb.likelihood import FitError
-from sgwbinner_nb.time_domain import with_arm_length
+from sgwbinner_nb.cli import commands
+from sgwbinner_nb.cli.entry import main
+from sgwbinner_nb.method.likelihood import FitError
+from sgwbinner_nb.tdi.time_domain import with_arm_length
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -184,7 +184,7 @@ def test_a_failed_run_leaves_earlier_output(run, facts, monkeypatch, step, error
         (OUT / name).write_text("earlier")
     before = contents()
     Path("cut.csv").write_text("1e-3,1e-12\n1e-2,1e-12\n")  # its warning must not be shown
-    monkeypatch.setattr(cli_commands, step, fail)
+    monkeypatch.setattr(commands, step, fail)
     result, out, err = run("forecast cut.csv --bins 2")
     assert (result, out, len(err)) == (status, "", 1) and contents() == before
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sgwbinner_nb as sb
-from sgwbinner_nb.signals import BrokenPowerLaw, Peak, PowerLaw, Wiggle
+from sgwbinner_nb.core.signals import BrokenPowerLaw, Peak, PowerLaw, Wiggle
 
 F = np.geomspace(2e-5, 0.6, 400)
 FITS = [sb.reconstruct, sb.reconstruct_smooth, sb.fit_global]

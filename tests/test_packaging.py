@@ -71,7 +71,7 @@ def test_an_installed_copy_runs_a_forecast(package, source, tmp_path):
     assert (tmp_path / "sgwbinner_out/forecast.pdf").read_bytes().startswith(b"%PDF")
 
     # Python has told us what it imported, and from where.
-    assert str(target / "sgwbinner_nb/cli.py") in done.stderr
+    assert str(target / "sgwbinner_nb/cli/entry.py") in done.stderr
     assert str(ROOT / "sgwbinner_nb") + os.sep not in done.stderr
     lines = done.stderr.splitlines()
     imported = {line.split("'")[1] for line in lines if line.startswith("import '")}

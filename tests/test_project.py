@@ -1,18 +1,31 @@
 """The package as a whole: its exports, its imports and its memory."""
 
-import ast
+import pickle
+import re
 import shutil
 import subprocess
 import sys
 from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
+import grimp
 import pytest
 
 import sgwbinner_nb as sb
+from sgwbinner_nb._moved import MOVED
 
 ROOT = Path(__file__).resolve().parents[1]
-MODULES = {path.stem: path for path in (ROOT / "sgwbinner_nb").glob("[!_]*.py")}
+
+
+def exported(root):
+    package = root / "sgwbinner_nb"
+    paths = package.rglob("[!_]*.py")
+    return {".".join(path.relative_to(package).with_suffix("").parts): path for path in paths}
+
+
+MODULES = exported(ROOT)
 
 
 def run(code, folder=None):
@@ -26,28 +39,55 @@ def test_the_modules_are_what_the_notebooks_export(tmp_path):
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     export = "[nb_export(path) for path in Path('nbs').rglob('*.ipynb')]"
     run(f"from pathlib import Path; from nbdev.export import nb_export; {export}", tmp_path)
-    fresh = {path.stem: path for path in (tmp_path / "sgwbinner_nb").glob("[!_]*.py")}
+    fresh = exported(tmp_path)
     assert fresh.keys() == MODULES.keys()
     stale = [name for name in fresh if fresh[name].read_bytes() != MODULES[name].read_bytes()]
     assert not stale, "edit the notebooks, not the modules, and run nbdev-export"
 
 
-def test_imports_run_one_way():
-    def imported(path):
-        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
-        return {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level}
-
-    needs = {name: imported(path) - {None} for name, path in MODULES.items()}
-    for name in list(TopologicalSorter(needs).static_order()):  # raises on a cycle
-        needs[name] = needs[name].union(*(needs[other] for other in needs[name]))
-    for name in ("detector", "signals", "sensitivity", "simulation", "timeseries", "tdi_files"):
-        assert "likelihood" not in needs[name], name
-    for name in ("binner", "smooth", "detection", "shape", "template_fits"):
-        assert not needs[name] & {"plots", "storage", "campaigns", "cli"}, name
+def test_a_notebooks_path_is_its_modules_path():
+    found = {}
+    for path in (ROOT / "nbs").glob("*/*.ipynb"):
+        for module in re.findall(r"default_exp ([\w.]+)", path.read_text("utf-8")):
+            found[module] = f"{path.parent.name}.{re.sub(r'^[0-9]+_', '', path.stem)}"
+    assert found == {module: module for module in MODULES}
 
 
-def test_no_module_has_the_name_of_a_public_function():
-    assert set(MODULES) & set(sb.__all__) == {"signals", "templates"}
+def test_imports_run_one_way_within_a_folder_too():
+    graph = grimp.build_graph("sgwbinner_nb", cache_dir=None)
+    needs = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    TopologicalSorter(needs).prepare()  # raises on a cycle
+    assert "sgwbinner_nb.core.signals" not in needs["sgwbinner_nb.core.values"]
+    for name in ("method.simulation", "tdi.timeseries", "tdi.files"):
+        fitting = graph.chain_exists(f"sgwbinner_nb.{name}", "sgwbinner_nb.method.power_laws")
+        assert not fitting, name
+
+
+def test_no_folder_has_the_name_of_a_public_function():
+    assert not {name.partition(".")[0] for name in MODULES} & set(sb.__all__)
+
+
+def test_the_first_releases_import_paths_work():
+    run(
+        "from sgwbinner_nb.binner import reconstruct\n"
+        "from sgwbinner_nb.other_detectors import tabulated_detector, taiji\n"
+        "from sgwbinner_nb.likelihood import FitError, nominal_levels\n"
+        "from sgwbinner_nb.smooth import reconstruct_smooth\n"
+        "from sgwbinner_nb.cli import main\n"
+        "import sgwbinner_nb.signals, sgwbinner_nb as sb\n"
+        "assert reconstruct is sb.reconstruct and taiji is sb.taiji\n"
+        "assert sb.noise.LISA_ARM == 2.5e9 and sb.signals is sb.core.signals\n"
+        "assert sb.signals.__name__ == sb.signals.__spec__.name == 'sgwbinner_nb.core.signals'"
+    )
+    for old in MOVED:
+        assert vars(import_module(f"sgwbinner_nb.{old}")).keys() - vars(ModuleType(old)).keys()
+    with pytest.raises(ModuleNotFoundError):
+        import_module("sgwbinner_nb.binners")
+
+
+def test_a_pickle_from_the_first_release_loads():
+    old = b"csgwbinner_nb.values\nEstimate\n(F1.5\nF0.25\ntR."
+    assert pickle.loads(old) == sb.Estimate(1.5, 0.25)
 
 
 def test_importing_leaves_matplotlib_alone_and_needs_no_extra():

@@ -188,9 +188,9 @@ def test_no_broken_link_or_anchor(site, pages):
 def test_code_is_shown_without_directives_or_hidden_cells(pages):
     assert not [name for name, page in pages.items() if re.search(r"(?<!\S)#\|", page.text)]
     hidden = 'evaluate("model.csv", f)'
-    assert hidden.replace('"', '\\"') in notebooks()["tools/checks.html"]
-    assert hidden not in pages["tools/checks.html"].text
-    assert "def evaluate(" in pages["tools/checks.html"].text
+    assert hidden.replace('"', '\\"') in notebooks()["core/checks.html"]
+    assert hidden not in pages["core/checks.html"].text
+    assert "def evaluate(" in pages["core/checks.html"].text
 
 
 def test_no_local_path(pages):
@@ -237,8 +237,8 @@ def test_search_finds_a_page(tab):
     tab.keyboard.type("SLURM")
     tab.keyboard.press("Enter")
     tab.wait_for_url("**/search.html?q=SLURM")
-    tab.locator("#search-results a[href*='tools/campaigns.html']").first.click()
-    tab.wait_for_url("**/tools/campaigns.html*")
+    tab.locator("#search-results a[href*='campaigns/running.html']").first.click()
+    tab.wait_for_url("**/campaigns/running.html*")
     assert "SLURM" in tab.inner_text("article.bd-article") and not tab.problems
 
 

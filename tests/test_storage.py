@@ -16,8 +16,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import sgwbinner_nb as sb
-from sgwbinner_nb.results import Fit
-from sgwbinner_nb.stored_types import TYPES, StoredFunction
+from sgwbinner_nb.method.results import Fit
+from sgwbinner_nb.storage.stored_types import TYPES, StoredFunction
 
 SAMPLE = Path(__file__).with_name("format_1.json")
 F = np.geomspace(4e-4, 0.04, 300)

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sgwbinner_nb.noise import lisa
-from sgwbinner_nb.sensitivity import snr
-from sgwbinner_nb.tables import read_spectrum
+from sgwbinner_nb.method.noise import lisa
+from sgwbinner_nb.method.sensitivity import snr
+from sgwbinner_nb.tables.reader import read_spectrum
 
 ROOT = Path(__file__).parents[1]
 SPECTRA = ROOT / ".." / "shared" / "spectra"

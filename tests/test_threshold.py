@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import sgwbinner_nb as sb
-from sgwbinner_nb import threshold
+from sgwbinner_nb.method import threshold
 
 GRID = [-15, -13.6, -13.2, -12.8, -12.4]
 

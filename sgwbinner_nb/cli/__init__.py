@@ -1,0 +1,5 @@
+"""The `sgwbinner` command."""
+
+from .entry import main
+
+__all__ = ["main"]

@@ -1,0 +1,1 @@
+"""Units, checks, signals, detectors and display: what every other folder builds on."""

@@ -1,0 +1,1 @@
+"""The paper's method, in its order, with the model of noise and foregrounds."""

@@ -1,0 +1,1 @@
+"""Models with parameters: templates, their fits and their forecasts."""

@@ -1,0 +1,1 @@
+"""Is there a signal, and has it a shape?"""

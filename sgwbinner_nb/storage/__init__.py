@@ -1,0 +1,5 @@
+"""Saved files."""
+
+from .json_files import load, save
+
+__all__ = ["load", "save"]

@@ -1,0 +1,1 @@
+"""From TDI time series to data, with checks of the noise model."""
