@@ -175,7 +175,7 @@ def test_the_header_says_how_to_make_the_data_again(tmp_path):
     data = sb.simulate(PEAK, sb.lisa(years=2), noise={"A": 3.3})
     sb.save(sb.fit_global(data), tmp_path / "fit.json", settings={"note": "x"})
     header = strict_json(tmp_path / "fit.json")
-    assert (header["format_version"], header["package_version"]) == (1, version("sgwbinner_nb"))
+    assert (header["format_version"], header["package_version"]) == (2, version("sgwbinner_nb"))
     made = header["settings"]
     det = sb.lisa("".join(made["channels"]), years=made["years"])
     again = sb.simulate(PEAK, det, seed=header["seed"], method=made["method"], noise=made["noise"])
@@ -248,8 +248,8 @@ def test_a_file_cut_anywhere_is_refused(whole, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 1', '"format_version": 2', "version 2.*upgrade"),
-        ('"format_version": 1', '"format_version": "1"', "damaged"),
+        ('"format_version": 2', '"format_version": 3', "version 3.*upgrade"),
+        ('"format_version": 2', '"format_version": "2"', "damaged"),
         ('"format": "sgwbinner_nb"', '"format": "other"', "not a file written by"),
         ('"@type": "peak"', '"@type": "this.s"', "type 'this.s' is not known"),
         ('"@type": "peak"', '"@type": "Peak"', "not known"),

@@ -25,7 +25,7 @@ from .csv_export import export_csv
 from .stored_types import TYPES, tabulate
 
 # %% ../../nbs/storage/json_files.ipynb #bcf0f3c3
-FORMAT, FORMAT_VERSION = "sgwbinner_nb", 1
+FORMAT, FORMAT_VERSION = "sgwbinner_nb", 2
 _DTYPES = {"float": (float, int), "int": (int,), "bool": (bool,)}  # and what each may hold
 _WORDS = ("NaN", "Infinity", "-Infinity")
 
@@ -77,8 +77,8 @@ _TAGS = {kind: tag for tag, (kind, _) in TYPES.items()}
 
 def _attributes(kind: Any) -> dict[str, str]:
     """Each field's name in the file, and its name in the class."""
-    named = {each.name.lstrip("_"): each.name for each in fields(kind)}
-    return {name: named[name] for name in TYPES[_TAGS[kind]][1].split()}
+    named = {each.name.lstrip("_"): each.name for each in fields(kind) if each.init}
+    return {name: named[name] for name in TYPES[_TAGS[kind]][1].split()} | named
 
 
 def _write_record(value: Any, scope: _Scope) -> dict[str, Any]:
@@ -201,7 +201,8 @@ def _read_record(tag: Any, node: dict[str, Any], data: list[Data]) -> Any:
     if tag not in TYPES:
         raise ValueError(f"the type {tag!r:.40} is not known")
     kind = TYPES[tag][0]
-    attributes, values = _attributes(kind), {}
+    required, values = TYPES[tag][1].split(), {}
+    attributes = {k: v for k, v in _attributes(kind).items() if k in node or k in required}
     if odd := sorted(node.keys() ^ {"@type", *attributes}):
         problem = "has the unknown" if odd[0] in node else "lacks the"
         raise ValueError(f"a {tag} {problem} field {odd[0]!r:.40}")
@@ -250,7 +251,11 @@ def _document(path: Path) -> dict[str, Any]:
     if document.get("format") != FORMAT:
         raise ValueError(foreign)
     version = document.get("format_version")
-    if type(version) is not int or version < 1 or (version == 1 and "content" not in document):
+    if (
+        type(version) is not int
+        or version < 1
+        or (version <= FORMAT_VERSION and "content" not in document)
+    ):
         raise ValueError(f"{path.name} is damaged: it lacks its format version or its content")
     if version > FORMAT_VERSION:
         raise ValueError(
