@@ -12,7 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import sgwbinner_nb as sb
-from sgwbinner_nb.cli import commands
+from sgwbinner_nb.cli import reconstruction
 from sgwbinner_nb.cli.entry import main
 from sgwbinner_nb.method.likelihood import FitError
 from sgwbinner_nb.tdi.time_domain import with_arm_length
@@ -184,7 +184,7 @@ def test_a_failed_run_leaves_earlier_output(run, facts, monkeypatch, step, error
         (OUT / name).write_text("earlier")
     before = contents()
     Path("cut.csv").write_text("1e-3,1e-12\n1e-2,1e-12\n")  # its warning must not be shown
-    monkeypatch.setattr(commands, step, fail)
+    monkeypatch.setattr(reconstruction, step, fail)
     result, out, err = run("forecast cut.csv --bins 2")
     assert (result, out, len(err)) == (status, "", 1) and contents() == before
 

@@ -10,7 +10,8 @@ import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TextIO
 
@@ -23,27 +24,29 @@ def _one_line(message: object) -> str:
     return "".join(c if c.isprintable() else "?" for c in text)
 
 
-def _prepare_process() -> None:
+def _command(name: str) -> Callable[[Namespace], Report]:
+    """The function of a command, imported only now so that --help is instant."""
+    return getattr(import_module(f"sgwbinner_nb.cli.{name}"), name)
+
+
+def _prepare_process(command: str) -> None:
     """Import the libraries, in a way that suits a process which does nothing else."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small for more
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it talks about its font cache
     gc.disable()  # a fifth of the start-up would go on searching new modules for garbage
     import matplotlib.figure  # noqa: F401
 
-    import sgwbinner_nb.cli.commands  # noqa: F401
-
+    _command(command)
     gc.freeze()
     gc.enable()
 
 
 def _run(args: Namespace) -> Report:
-    from sgwbinner_nb.cli import commands  # only now, so that --help is instant
-
-    folder = Path(args.out).expanduser()
+    command, folder = _command(args.command), Path(args.out).expanduser()
     check_folder(folder)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        report: Report = getattr(commands, args.command)(args)
+        report = command(args)
 
         def warned() -> list[str]:
             return list(dict.fromkeys(_one_line(each.message) for each in caught))
@@ -93,7 +96,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if args.command is None:
             parser.error("name a command: forecast, analyse or threshold")
         if argv is None:
-            _prepare_process()
+            _prepare_process(args.command)
         report = _run(args)
     except UsageError as error:
         return _fail(error, 2)
