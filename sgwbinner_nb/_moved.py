@@ -18,7 +18,7 @@ MOVED = {
     "binner": "method.binner",
     "channels": "core.channels",
     "checks": "core.checks",
-    "cli.forecast cli.analyse cli.threshold": "cli.commands",
+    "cli_commands": "cli.forecast cli.analyse cli.threshold",
     "cli_options": "cli.options",
     "cli_reports": "cli.reports",
     "confidence": "method.contours",
