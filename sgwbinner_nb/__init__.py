@@ -21,7 +21,7 @@ from .method.results import Fit
 from .method.sensitivity import pls, snr
 from .method.simulation import draw_chunks, simulate
 from .method.threshold import ThresholdScan, plot_threshold, threshold_scan
-from .models import templates
+from .models import sources, templates
 from .models.fisher import Forecast, fisher_forecast
 from .models.sampling import Posterior, plot_corner, sample_posterior
 from .models.template_fits import Ranking, TemplateFit, fit_template, rank_templates
@@ -117,6 +117,7 @@ __all__ = [
     "simulate",
     "simulate_timeseries",
     "snr",
+    "sources",
     "stationarity",
     "tabulated_detector",
     "taiji",
