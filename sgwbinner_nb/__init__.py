@@ -13,7 +13,7 @@ from .method.binned_sensitivity import binned_pls
 from .method.binner import Merge, Reconstruction, reconstruct
 from .method.contours import Contours, contours
 from .method.data import Data
-from .method.likelihood import FitError
+from .method.fitting import FitError
 from .method.noise import lisa
 from .method.other_detectors import taiji
 from .method.power_laws import Bin, GlobalFit, fit_global
@@ -21,11 +21,13 @@ from .method.results import Fit
 from .method.sensitivity import pls, snr
 from .method.simulation import draw_chunks, simulate
 from .method.threshold import ThresholdScan, plot_threshold, threshold_scan
+from .method.uncertain_noise import marginal_snr, noise_tolerance
 from .models import sources, templates
 from .models.fisher import Forecast, fisher_forecast
 from .models.sampling import Posterior, plot_corner, sample_posterior
 from .models.template_fits import Ranking, TemplateFit, fit_template, rank_templates
 from .plots.bins import plot_contours, plot_noise_levels
+from .plots.noise import plot_noise_curves
 from .plots.spectra import plot_data, plot_reconstruction, plot_sensitivity, plot_strain_sensitivity
 from .significance.detection import Detection, detect, required_snr, upper_limit
 from .significance.shape import ShapeTest, shape_test
@@ -89,11 +91,14 @@ __all__ = [
     "grid",
     "lisa",
     "load",
+    "marginal_snr",
     "measure_arm_length",
     "measure_coverage",
+    "noise_tolerance",
     "plot_contours",
     "plot_corner",
     "plot_data",
+    "plot_noise_curves",
     "plot_noise_levels",
     "plot_reconstruction",
     "plot_residuals",

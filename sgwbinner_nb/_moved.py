@@ -35,7 +35,7 @@ MOVED = {
     "fisher": "models.fisher",
     "foregrounds": "core.foregrounds",
     "journals": "campaigns.journals",
-    "likelihood": "method.likelihood",
+    "likelihood": "method.likelihood method.nuisance method.fitting",
     "mismatch": "tdi.mismatch",
     "noise": "method.noise",
     "other_detectors": "method.other_detectors tables.sensitivity_curves",

@@ -14,22 +14,29 @@ from scipy.special import expit
 
 from .checks import evaluate, finite, positive
 from .conventions import Array, Spectrum
-from .detector import Detector
+from .detector import Detector, fractional
 from .signals import PowerLaw, Signal
 
 # %% ../../nbs/core/foregrounds.ipynb #60271f92
 @dataclass(frozen=True)
 class Foreground:
-    """h²Ω = 10^log_amplitude × `shape(f)`, with a Gaussian prior of `prior` dex on the exponent."""
+    """h²Ω = 10^log_amplitude × `shape(f)`, with a Gaussian prior of `prior` dex on the exponent.
+
+    It may depart from its shape by the fraction `shape_error`, over `shape_scale` in ln f.
+    """
 
     name: str
     shape: Spectrum
     log_amplitude: float = 0.0
     prior: float = 0.2
+    shape_error: float = 0.0
+    shape_scale: float = 1.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "log_amplitude", finite("log_amplitude", self.log_amplitude))
         object.__setattr__(self, "prior", positive(f"the prior on {self.name}", self.prior))
+        object.__setattr__(self, "shape_error", fractional("shape_error", self.shape_error))
+        object.__setattr__(self, "shape_scale", positive("shape_scale", self.shape_scale))
 
     def __call__(self, f: ArrayLike) -> Array:
         return 10**self.log_amplitude * evaluate(self.shape, f, f"foreground {self.name}")
@@ -47,9 +54,16 @@ class GalacticShape(Signal):
 
 
 def galactic_binaries(
-    years: float = 3, log_amplitude: float = -7.84, prior: float = 0.21
+    years: float = 3,
+    log_amplitude: float = -7.84,
+    prior: float = 0.21,
+    shape_error: float = 0.0,
+    shape_scale: float = 1.0,
 ) -> Foreground:
-    """Unresolved Galactic binaries (Karnesis et al. 2021), fitted under the name "galactic"."""
+    """Unresolved Galactic binaries (Karnesis et al. 2021), fitted under the name "galactic".
+
+    `years` is the observing time. The other arguments are those of `Foreground`.
+    """
     valid = float(np.clip(positive("years", years), 0.25, 10))
     if valid != years:
         warnings.warn(
@@ -57,12 +71,23 @@ def galactic_binaries(
             f"using its shape at {valid:g}",
             stacklevel=2,
         )
-    return Foreground("galactic", GalacticShape(valid), log_amplitude, prior)
+    return Foreground(
+        "galactic", GalacticShape(valid), log_amplitude, prior, shape_error, shape_scale
+    )
 
 
-def extragalactic_binaries(log_amplitude: float = -12.38, prior: float = 0.17) -> Foreground:
-    """h²Ω = 10^log_amplitude (f / 1 mHz)^(2/3), fitted under the name "extragalactic"."""
-    return Foreground("extragalactic", PowerLaw(1.0, 2 / 3), log_amplitude, prior)
+def extragalactic_binaries(
+    log_amplitude: float = -12.38,
+    prior: float = 0.17,
+    shape_error: float = 0.0,
+    shape_scale: float = 1.0,
+) -> Foreground:
+    """h²Ω = 10^log_amplitude (f / 1 mHz)^(2/3), fitted under the name "extragalactic".
+
+    The arguments are those of `Foreground`.
+    """
+    shape = PowerLaw(1.0, 2 / 3)
+    return Foreground("extragalactic", shape, log_amplitude, prior, shape_error, shape_scale)
 
 # %% ../../nbs/core/foregrounds.ipynb #a21cedf4
 Foregrounds = bool | Foreground | Sequence[Foreground] | None

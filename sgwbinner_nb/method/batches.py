@@ -4,149 +4,85 @@
 __all__ = ['redraw', 'batch_delta_chi2']
 
 # %% ../../nbs/method/batches.ipynb #ad0844ea
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.conventions import LN10, Array
+from ..core.conventions import Array
 from .data import Data
-from .likelihood import Likelihood
-from .power_laws import MAX_SLOPE, fit_global, search_slopes, unit_power_laws
+from .gauss_newton import descend
+from .likelihood import Likelihood, parabola
+from .nuisance import nuisance_of
+from sgwbinner_nb.method.power_laws import (
+    BEYOND_DOUBT,
+    MAX_SLOPE,
+    WORTH_FITTING,
+    fit_global,
+    loud_power,
+    project,
+    search_slopes,
+    unit_power_laws,
+)
 
 # %% ../../nbs/method/batches.ipynb #578c0a30
 def redraw(data: Data, size: int, rng: np.random.Generator) -> Array:
     """More realisations of the power in simulated `data`, of shape (size, channels, cells)."""
-    like = Likelihood(data)
-    mean = like.floor(np.array([data.settings["noise"][name] for name in like.prior.names]))[0]
+    model = nuisance_of(data)
+    levels = np.tile([data.settings["noise"][name] for name in model.prior.names], (size, 1))
+    coefficients = rng.standard_normal((size, model.prior.mean.size - model.n_levels))
+    mean = model.power(np.c_[levels, coefficients])
     if data.injected is not None:
-        mean = mean + data.average(data.injected)
-    return mean / data.modes * rng.standard_gamma(data.modes, (size, *mean.shape))
+        mean += data.average(data.injected)
+    return mean / data.modes * rng.standard_gamma(data.modes, mean.shape)
 
 # %% ../../nbs/method/batches.ipynb #0a7ef0d5
 _PIVOT = 3e-3  # Hz; Δχ² does not depend on it
 
 
-def _model(like: Likelihood, values: Array) -> tuple[Array, Array]:
-    """The mean, (rows, cells), and its gradient, (rows, parameters, cells)."""
-    n_levels = like.nominal.size
-    levels, shapes = values[:, -n_levels:], like.shapes.reshape(n_levels, -1)
-    is_log, noise = like.is_foreground, ~like.is_foreground
-    scale, rate = np.empty((2, *levels.shape))
-    scale[:, noise] = (levels[:, noise] / like.nominal[noise]) ** 2
-    rate[:, noise] = 2 * levels[:, noise] / like.nominal[noise] ** 2
-    scale[:, is_log] = 10 ** (levels[:, is_log] - like.nominal[is_log])
-    rate[:, is_log] = LN10 * scale[:, is_log]
+def _fit_power_laws(like: Likelihood, start: Array, steepest: Array) -> Array:
+    """Each row's least χ², or NaN if it was not found."""
+    log_f = np.log(like.cells.nodes / _PIVOT).T.copy()
+    weights = np.moveaxis(like.cells.weights, -1, 0).copy()  # (nodes, channels, cells)
 
-    mean, gradient = scale @ shapes, np.empty((*values.shape, shapes.shape[1]))
-    np.multiply(rate[..., None], shapes, out=gradient[:, -n_levels:])
-    if values.shape[1] > n_levels:
-        gradient[:, :2] = 0
-        for nodes, weights in zip(like.cells.nodes.T, like.cells.weights.T, strict=True):
-            log_f = np.log(nodes / _PIVOT)
-            at_node = np.exp(values[:, :1] + values[:, 1:2] * log_f)[:, None]
-            gradient[:, 0] += (at_node * weights.T).reshape(mean.shape)
-            gradient[:, 1] += (at_node * (weights.T * log_f)).reshape(mean.shape)
-        mean += gradient[:, 0]
-    return mean, gradient
+    def expand(rows: Any, values: Array) -> tuple[Array, Array, Array]:
+        gradient = np.zeros((len(values), 2, *like.modes.shape))
+        for x, weight in zip(log_f, weights, strict=True):
+            term = np.exp(values[:, :1] + values[:, 1:2] * x)[:, None] * weight
+            gradient[:, 0] += term
+            gradient[:, 1] += np.multiply(term, x, out=term)
+        return parabola(like.with_power(like.power[rows]), values[:, 2:], gradient[:, 0], gradient)
 
-# %% ../../nbs/method/batches.ipynb #c834284b
-def _expand(like: Likelihood, power: Array, values: Array) -> tuple[Array, Array, Array]:
-    """χ², the score and the Fisher matrix of each row, at its `values`."""
-    mean, gradient = _model(like, values)
-    modes, ratio = like.modes.ravel(), power / mean
-    excess, root = ratio - 1, np.sqrt(modes)
-    gradient *= (root / mean)[:, None]
-    chi2 = 2 * (excess - np.log(ratio)) @ modes
-    score = (gradient @ (root * excess)[..., None])[..., 0]
-    fisher = gradient @ gradient.mT
-
-    levels = slice(-like.nominal.size, None)
-    shift = values[:, levels] - like.prior.mean
-    pull = shift @ like.prior.precision
-    score[:, levels] -= pull
-    fisher[:, levels, levels] += like.prior.precision
-    return chi2 + np.sum(shift * pull, axis=1), score, fisher
-
-# %% ../../nbs/method/batches.ipynb #7d1c8240
-_TOLERANCE = 1e-7  # as a fraction of χ²
-_MOST_STEPS = 40
-
-
-def _step(score: Array, fisher: Array, held: NDArray[np.bool_]) -> Array:
-    """F⁻¹g for each row, with no change in the parameters that are `held`."""
-    scale = ~held / np.sqrt(np.einsum("rii->ri", fisher) + 1e-300)
-    unit = fisher * scale[:, None] * scale[..., None] + 1e-12 * np.eye(score.shape[1])
-    return scale * np.linalg.solve(unit, (scale * score)[..., None])[..., 0]
-
-
-def _descend(
-    expand: Callable[[Array, Array], tuple[Array, Array, Array]],
-    power: Array,
-    start: Array,
-    bounds: Array,
-) -> tuple[Array, Array]:
-    """Each row's least χ², or NaN if it was not found, and its values there, within ±`bounds`."""
-    values, length = start.copy(), np.ones(len(start))
-    chi2, score, fisher = expand(power, values)
-    least, rows = np.full(len(start), np.nan), np.flatnonzero(np.isfinite(chi2))
-    for _ in range(_MOST_STEPS):
-        at_bound = np.abs(values[rows]) >= bounds[rows]
-        step = _step(score[rows], fisher[rows], np.zeros_like(at_bound))
-        step = _step(score[rows], fisher[rows], at_bound & (step * values[rows] > 0))
-        done = np.sum(step * score[rows], axis=1) < _TOLERANCE * chi2[rows]
-        least[rows[done]] = chi2[rows[done]]
-        rows, step = rows[~done], step[~done]
-        if not rows.size:
-            break
-        room = (bounds[rows] - np.sign(step) * values[rows]) / np.abs(step)
-        length[rows] = np.fmin(length[rows], np.nanmin(room, axis=1) * (1 + 1e-9))
-        trial = np.clip(values[rows] + length[rows, None] * step, -bounds[rows], bounds[rows])
-        tried = expand(power[rows], trial)
-        better = tried[0] < chi2[rows]
-        for kept, new in zip((values, chi2, score, fisher), (trial, *tried), strict=True):
-            kept[rows[better]] = new[better]
-        length[rows] = np.where(better, np.minimum(2 * length[rows], 1), length[rows] / 4)
-    return least, values
+    bounds = np.full_like(start, np.inf)
+    bounds[:, 1] = steepest
+    found = descend(expand, start, bounds)
+    return np.where(found.converged, found.chi2, np.nan)
 
 # %% ../../nbs/method/batches.ipynb #a1363dac
 def _scan(
-    like: Likelihood, templates: Array, power: Array, levels: Array, loud: bool
+    like: Likelihood, slopes: Array, spectra: Array, noise: Array, model: Array | None = None
 ) -> tuple[Array, Array]:
-    """Each row's largest z, and the start for a fit that goes with it.
-
-    If `loud`, power that clearly exceeds the floor also sets the size of the errors.
-    """
-    floor, gradient = _model(like, levels)
-    modes = like.modes.ravel()
-    weight = modes / (np.maximum(floor, power * (1 - 3 / np.sqrt(modes))) if loud else floor) ** 2
-    weighted, excess = gradient * weight[:, None], power - floor
-    overlap = (weighted.reshape(-1, modes.size) @ templates.T).reshape(*levels.shape, -1)
-    trade = np.linalg.solve(weighted @ gradient.mT + like.prior.precision, overlap)
-    pull = (weighted @ excess[..., None])[..., 0]
-    pull -= (levels - like.prior.mean) @ like.prior.precision
-    information = weight @ (templates**2).T - np.sum(trade * overlap, axis=1)
-    amplitude = (weight * excess) @ templates.T - np.sum(trade * pull[..., None], axis=1)
-    z = amplitude / np.sqrt(information)
-    best = np.arange(len(z)), np.argmax(z, axis=1)
-    return z[best], np.c_[
-        np.log((amplitude / information)[best]), search_slopes(like)[best[1]], levels
-    ]
+    """Each row's largest z, and the start for a fit that goes with it."""
+    scan = project(like, spectra, noise, model)
+    best = np.arange(len(noise)), np.argmax(scan.score, axis=1)
+    return scan.score[best], np.c_[np.log(scan.amplitude[best]), slopes[best[1]], noise]
 
 # %% ../../nbs/method/batches.ipynb #718b0d29
-def _improvements(like: Likelihood, templates: Array, power: Array) -> Array:
-    expand, nominal = partial(_expand, like), np.tile(like.prior.mean, (len(power), 1))
-    quiet, levels = _descend(expand, power, nominal, np.full_like(nominal, np.inf))
-    z, start = _scan(like, templates, power, nominal, loud=True)
-    if (faint := z < 30).any():
-        z[faint], start[faint] = _scan(like, templates, power[faint], levels[faint], loud=False)
-    gain = np.where(np.isnan(quiet), np.nan, np.maximum(z, 0) ** 2)
-    if (hint := z >= 2).any():
-        bounds = np.full_like(start[hint], np.inf)
-        bounds[:, 1] = np.where(z[hint] < 10, MAX_SLOPE, 5 * MAX_SLOPE)
-        gain[hint] = quiet[hint] - _descend(expand, power[hint], start[hint], bounds)[0]
+def _improvements(like: Likelihood, slopes: Array, spectra: Array) -> Array:
+    power, nominal = like.power, np.tile(like.prior.mean, (len(like.power), 1))
+    quiet = descend(lambda rows, values: parabola(like.with_power(power[rows]), values), nominal)
+    least = np.where(quiet.converged, quiet.chi2, np.nan)
+    z, start = _scan(like, slopes, spectra, quiet.values)
+    loud, possible = loud_power(like)
+    if possible.any():
+        louder, other = _scan(like, slopes, spectra, nominal, loud)
+        sure = louder >= BEYOND_DOUBT
+        z[sure], start[sure] = louder[sure], other[sure]
+    gain = np.where(quiet.converged, np.maximum(z, 0) ** 2, np.nan)
+    if (worth := (z >= WORTH_FITTING) & quiet.converged).any():
+        steepest = np.where(z[worth] < 10, MAX_SLOPE, 5 * MAX_SLOPE)
+        best = _fit_power_laws(like.with_power(power[worth]), start[worth], steepest)
+        gain[worth] = least[worth] - best
     return np.maximum(gain, 0)
 
 
@@ -154,11 +90,12 @@ def batch_delta_chi2(data: Data, powers: Array) -> Array:
     """`fit_global(data).delta_chi2`, with each of `powers` in turn in place of the data's own."""
     if data.method != "exact" or powers.shape[1:] != data.power.shape:
         raise ValueError("a batch needs the exact method, and powers of the data's own shape")
-    like, rows = Likelihood(data), powers.reshape(len(powers), -1)
-    templates = unit_power_laws(like, _PIVOT, search_slopes(like)).reshape(-1, rows.shape[1])
-    parts = np.array_split(rows, min(1 + rows.size // 50_000, len(rows)))  # each fits in the cache
-    with np.errstate(all="ignore"):  # a step that overflows is refused like any other bad one
-        gains = np.concatenate([_improvements(like, templates, part) for part in parts])
+    like = Likelihood(data)
+    spectra = unit_power_laws(like, _PIVOT, slopes := search_slopes(like))
+    n_parts = min(1 + powers.size * like.prior.mean.size // 100_000, len(powers))
+    parts = map(like.with_power, np.array_split(powers, n_parts))  # each fits in the cache
+    with np.errstate(all="ignore"):  # a row that fails is caught below
+        gains = np.concatenate([_improvements(part, slopes, spectra) for part in parts])
     for row in np.flatnonzero(~np.isfinite(gains)):
         gains[row] = fit_global(replace(data, power=powers[row])).delta_chi2
     return gains

@@ -11,22 +11,20 @@ import numpy as np
 from ..core.checks import count, probability
 from ..core.conventions import Array
 from ..core.values import Record, Table
-from .binner import Reconstruction, cells_between
-from .likelihood import Likelihood
+from .binner import Reconstruction, bin_likelihood, cells_between, noise_prior
+from .fitting import fit_noise
+from .gauss_newton import solve
+from .likelihood import Likelihood, parabola
 from .power_laws import Bin, GlobalFit, contour_chi2, unit_power_laws
 
 # %% ../../nbs/method/10_contours.ipynb #c67d7780
-def _marginal_chi2(like: Likelihood, signals: Array, levels: Array) -> Array:
-    """χ² with the levels marginalised, for each of `signals`, (signals, channels, cells)."""
-    floor, gradient = like.floor(levels)
-    misfit, rate = like.misfit(signals + floor)
-    r, rate = (np.broadcast_to(a, signals.shape).reshape(len(signals), -1) for a in (misfit, rate))
-    jacobian = rate[:, None, :] * gradient.reshape(levels.size, -1)
-    offset = levels - like.prior.mean
-    g = jacobian @ r[..., None] + (like.prior.precision @ offset)[:, None]
-    fisher = jacobian @ jacobian.transpose(0, 2, 1) + like.prior.precision
-    gain = np.sum(g * np.linalg.solve(fisher, g), axis=(1, 2))
-    return np.sum(r**2, axis=1) + offset @ like.prior.precision @ offset - gain
+def _marginal_chi2(like: Likelihood, signals: Array, noise: Array) -> Array:
+    """χ² with the noise marginalised about `noise`, for `signals`, (signals, channels, cells)."""
+    found = []
+    for part in np.array_split(signals, min(1 + signals.size * noise.size // 10**6, len(signals))):
+        chi2, score, fisher = parabola(like, np.tile(noise, (len(part), 1)), part)
+        found.append(chi2 - np.vecdot(score, solve(fisher, score[..., None])[..., 0]))
+    return np.concatenate(found)
 
 # %% ../../nbs/method/10_contours.ipynb #09a2b8e9
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,10 +66,13 @@ def contours(fit: Reconstruction | GlobalFit, index: int = 0, *, size: int = 81)
         raise ValueError(f"index is {index}, but the fit has only {len(bins)} bins")
     fitted, like = bins[int(index)], Likelihood(fit.data)
     if isinstance(fit, Reconstruction):
-        like = like.within(cells_between(fit.data, fitted.f_min, fitted.f_max), fit.prior)
+        like = bin_likelihood(fit.data, fit.initial_edges)
+        prior = noise_prior(fit.data, like, fit.initial_edges)[0]
+        like = like.within(cells_between(fit.data, fitted.f_min, fitted.f_max), prior)
+    noise = fit_noise(like, like.cells.average(fitted._omega(like.cells.nodes))).values
 
     log_amplitudes, slopes = _grid(fitted, count("size", size, 3))
     amplitudes = 10 ** log_amplitudes[:, None, None]
     shapes = unit_power_laws(like, fitted.pivot, slopes)
-    chi2 = np.array([_marginal_chi2(like, amplitudes * s, fitted.levels.mean) for s in shapes])
+    chi2 = np.array([_marginal_chi2(like, amplitudes * s, noise) for s in shapes])
     return Contours(fitted, log_amplitudes, slopes, chi2 - fitted.chi2)

@@ -13,6 +13,7 @@ from ..core.channels import arm_phase, exact_response, noise_coefficients
 from ..core.checks import choice
 from ..core.conventions import SPEED_OF_LIGHT, Array
 from ..core.detector import Channel, Detector, NoiseComponent
+from ..core.links import link_shares
 
 # %% ../../nbs/method/01_noise.ipynb #8d1cd398
 def acceleration_noise(f: Array, A: float = 3.0) -> Array:
@@ -40,6 +41,10 @@ class TdiNoise:
             return acceleration * acceleration_noise(f, 1.0)
         return metrology * metrology_noise(f, 1.0)
 
+    def link_shares(self, f: Array) -> Array:
+        """The fraction of this noise that each of the six links gives, of shape (links, f)."""
+        return link_shares(self.term, self.channel, arm_phase(f, self.arm_length))
+
 
 @dataclass(frozen=True)
 class TdiResponse:
@@ -66,6 +71,7 @@ def triangle(
     A: float,
     P: float,
     years: float,
+    *doubts: float,
 ) -> Detector:
     """A three-spacecraft detector with LISA's noise shapes and band; see `lisa`."""
     choice("channels", channels, ("X", "AET", "AE", "A", "E", "T"))
@@ -76,22 +82,36 @@ def triangle(
 
     def channel(letter: str) -> Channel:
         levels = {"A": A, "P": P}
-        noise = [NoiseComponent(k, TdiNoise(k, letter, arm_length), v) for k, v in levels.items()]
+        noise = [
+            NoiseComponent(term, TdiNoise(term, letter, arm_length), level, 0.2, *doubts)
+            for term, level in levels.items()
+        ]
         return Channel(letter, TdiResponse(letter, arm_length, exact), tuple(noise))
 
     return Detector(tuple(map(channel, channels)), years=years, name=name)
 
-
+# %% ../../nbs/method/01_noise.ipynb #607cfc60
 def lisa(
-    channels: str = "X", response: str | None = None, A: float = 3, P: float = 15, years: float = 3
+    channels: str = "X",
+    response: str | None = None,
+    A: float = 3,
+    P: float = 15,
+    years: float = 3,
+    shape_error: float = 0.0,
+    shape_scale: float = 1.0,
+    link_error: float = 0.0,
 ) -> Detector:
     """LISA; by default as the paper describes it.
 
     `channels` is "X" or "AET" (or "AE", "A", "E", "T"). `response` is "approx", the default for
     X, or "exact", the default for the others. `A` (fm/s²/√Hz) and `P` (pm/√Hz) are the nominal
     noise levels, each with a 20% prior. `years` is the time for which data are taken.
+
+    Each noise's PSD may depart from its shape by the fraction `shape_error`, over distances of
+    `shape_scale` in ln f, and each link's amplitude from the level by the fraction `link_error`.
     """
-    return triangle("LISA", LISA_ARM, channels, response, A, P, years)
+    doubts = shape_error, shape_scale, link_error
+    return triangle("LISA", LISA_ARM, channels, response, A, P, years, *doubts)
 
 # %% ../../nbs/method/01_noise.ipynb #3444f498
 def or_lisa(det: Detector | None) -> Detector:

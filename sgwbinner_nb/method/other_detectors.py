@@ -9,7 +9,15 @@ from .noise import triangle
 
 # %% ../../nbs/method/other_detectors.ipynb #75ffe762
 def taiji(
-    channels: str = "X", response: str | None = None, A: float = 3, P: float = 8, years: float = 3
+    channels: str = "X",
+    response: str | None = None,
+    A: float = 3,
+    P: float = 8,
+    years: float = 3,
+    shape_error: float = 0.0,
+    shape_scale: float = 1.0,
+    link_error: float = 0.0,
 ) -> Detector:
     """Taiji, with arms of 3 million km. The arguments are those of `lisa`."""
-    return triangle("Taiji", 3e9, channels, response, A, P, years)
+    doubts = shape_error, shape_scale, link_error
+    return triangle("Taiji", 3e9, channels, response, A, P, years, *doubts)

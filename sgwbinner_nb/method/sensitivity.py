@@ -13,18 +13,17 @@ from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds, listed_foregrounds
 from ..core.signals import warn_if_cut
 from .noise import or_lisa
+from .quadrature import log_panels
+from .uncertain_noise import marginal_envelope
 
 # %% ../../nbs/method/02_sensitivity.ipynb #d2b4568f
 def snr_weights(
     det: Detector, f_min: float, f_max: float, panels: int, foregrounds: Foregrounds = False
 ) -> tuple[Array, Array]:
     """Frequencies f and weights w such that SNR² in the interval is Σ w (h²Ω(f))²."""
-    nodes, weights = np.polynomial.legendre.leggauss(4)
-    width = np.log(f_max / f_min) / panels
-    f = f_min * np.exp(width * (np.arange(panels)[:, None] + (nodes + 1) / 2).ravel())
+    f, df = log_panels(f_min, f_max, panels)
     noise = det.noise_shapes(f).sum(axis=0)
     noise += sum(foreground(f) for foreground in listed_foregrounds(foregrounds, det))
-    df = f * width * np.tile(weights / 2, panels)
     return f, det.duration * df * np.sum(noise**-2.0, axis=0)
 
 
@@ -65,9 +64,20 @@ def power_law_envelope(
 
 
 def pls(
-    f: ArrayLike, det: Detector | None = None, snr: float = 10, *, foregrounds: Foregrounds = False
+    f: ArrayLike,
+    det: Detector | None = None,
+    snr: float = 10,
+    *,
+    foregrounds: Foregrounds = False,
+    marginal: bool = False,
 ) -> Array:
-    """The power-law sensitivity as h²Ω at `f` in Hz, for the threshold `snr`."""
+    """The power-law sensitivity of `det` as h²Ω at `f` in Hz, for the threshold `snr`.
+
+    `foregrounds` are counted as noise. With `marginal=True` the threshold is on `marginal_snr`,
+    which allows for all that is not known about the noise and the foregrounds.
+    """
     det = or_lisa(det)
+    if marginal:
+        return marginal_envelope(frequencies(f), det, positive("snr", snr), foregrounds)
     envelope = power_law_envelope(frequencies(f), det, det.f_min, det.f_max, foregrounds)
     return positive("snr", snr) * envelope

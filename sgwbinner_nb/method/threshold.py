@@ -22,7 +22,7 @@ from ..core.signals import PowerLaw
 from ..core.style import COLOURS, legend_above, spectrum_axes
 from ..core.values import Estimate, Record, Table
 from .batches import batch_delta_chi2, redraw
-from .data import check_method
+from .data import allowances, check_method
 from .noise import or_lisa
 from .power_laws import fit_global
 from .sensitivity import pls, snr
@@ -49,7 +49,8 @@ def _trials(
     signal, size = PowerLaw(10.0**log_amplitude, slope, _PIVOT), len(range(*realisations))
     draw = partial(simulate, signal, det, seed=seed, method=method, foregrounds=foregrounds)
     if method == "paper":
-        return np.array([fit_global(draw(), _PIVOT).delta_chi2 for _ in range(size)])
+        noise = "drawn" if allowances(det, foregrounds) else None
+        return np.array([fit_global(draw(noise=noise), _PIVOT).delta_chi2 for _ in range(size)])
     data = draw()
     return batch_delta_chi2(data, redraw(data, size, seed))
 
@@ -153,6 +154,7 @@ def _summary(scan: ThresholdScan) -> Table:
     notes = [f"α is log10 h²Ω at 3 mHz. Slopes × amplitudes × realisations: {shape}."]
     if scan.foregrounds:
         notes.append(f"Foregrounds: {', '.join(each.name for each in scan.foregrounds)}.")
+    notes += allowances(scan.detector, scan.foregrounds)
     if any("±" not in cell for row in rows for cell in row[1:]):
         notes.append("A line with no error needs a wider grid or more realisations.")
     if scan.failures:
@@ -199,11 +201,13 @@ def threshold_scan(
     n_jobs: int = 1,
     folder: str | os.PathLike[str] | None = None,
     progress: bool = True,
+    allow_code_change: bool = False,
 ) -> ThresholdScan:
     """How often each power law is detected by the paper's rule. The defaults give its study.
 
     `log_amplitudes` are log10 h²Ω at 3 mHz, by default 51 from −15 to −11. `foregrounds` are
-    injected and fitted. `n_jobs`, `folder` and `progress` are those of `run_campaign`. Tasks that
+    injected and fitted. Uncertain shapes and links are drawn for each realisation, and fitted.
+    `n_jobs`, `folder`, `progress` and `allow_code_change` are those of `run_campaign`. Tasks that
     fail give a warning, and are listed in the result's `failures`; if all do, it is an error.
     """
     det, method = or_lisa(det), check_method(method)
@@ -215,9 +219,18 @@ def threshold_scan(
         seed = int(np.random.default_rng(seed).integers(2**53))
 
     settings = {"method": method, "years": det.years, "foregrounds": [fg.name for fg in listed]}
+    if allowed := allowances(det, listed):  # a folder made with other doubts is never resumed
+        settings["uncertainty"] = allowed[0]
     work = partial(_trials, det, method, listed)
     campaign = run_campaign(
-        work, tasks, seed=seed, n_jobs=n_jobs, folder=folder, settings=settings, progress=progress
+        work,
+        tasks,
+        seed=seed,
+        n_jobs=n_jobs,
+        folder=folder,
+        settings=settings,
+        progress=progress,
+        allow_code_change=allow_code_change,
     )
     failures = tuple(f"{each.task}: {each.error}" for each in campaign.failures)
     if len(failures) == len(tasks):

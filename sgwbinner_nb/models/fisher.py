@@ -13,8 +13,9 @@ import numpy as np
 from ..core.checks import evaluate
 from ..core.conventions import Array
 from ..core.detector import Detector
-from ..core.foregrounds import Foregrounds
+from ..core.foregrounds import Foreground, Foregrounds, listed_foregrounds
 from ..core.values import Estimate, Record, Table
+from ..method.data import allowances
 from ..method.likelihood import Likelihood
 from ..method.noise import or_lisa
 from ..method.sensitivity import snr
@@ -28,7 +29,8 @@ class Forecast(Record):
     """The true `params` and `noise` levels with their expected errors.
 
     `covariance` is that of the `free` parameters. `snr` counts foregrounds as noise. `warnings`
-    repeats what the forecast warned of.
+    repeats what the forecast warned of. `detector` and `foregrounds` are those it was made for;
+    a forecast from a file of format 1 has no detector.
     """
 
     params: Mapping[str, Estimate]
@@ -37,11 +39,14 @@ class Forecast(Record):
     noise: Mapping[str, Estimate]
     snr: float
     warnings: tuple[str, ...]
+    detector: Detector | None = None
+    foregrounds: tuple[Foreground, ...] = ()
 
     def _table(self) -> Table:
         levels = ", ".join(f"{name} = {estimate}" for name, estimate in self.noise.items())
         notes = (levels, f"SNR {self.snr:.5g}, counting any foregrounds as noise", *self.warnings)
-        return Table("Fisher forecast", (), tuple(self.params.items()), notes)
+        allowed = allowances(self.detector, self.foregrounds) if self.detector else ()
+        return Table("Fisher forecast", (), tuple(self.params.items()), notes + allowed)
 
 
 def fisher_forecast(
@@ -62,9 +67,10 @@ def fisher_forecast(
     x = family.space.stated()
     signal = family.spectrum(x)
     like = Likelihood(expected_data(lambda f: evaluate(signal, f, "the model"), det, foregrounds))
-    found = laplace(TemplateLikelihood(like, family), np.r_[x, like.nominal])
+    problem = TemplateLikelihood(like, family)
+    found = laplace(problem, np.r_[x, problem.nominal])
     for message in found.doubts:
         warnings.warn(message, stacklevel=2)
     ratio = snr(signal, det, foregrounds=foregrounds)
-    free = family.space.free
-    return Forecast(found.params, free, found.covariance, found.noise, ratio, found.doubts)
+    errors = found.params, family.space.free, found.covariance, found.noise
+    return Forecast(*errors, ratio, found.doubts, det, listed_foregrounds(foregrounds, det))

@@ -18,11 +18,13 @@ from ..core.checks import choice, count
 from ..core.conventions import Array, Seed
 from ..core.style import COLOURS, plain
 from ..core.values import Estimate, Record, Table
-from ..method.data import Data
-from ..method.likelihood import FitError, invert
+from ..method.data import Data, caveats
+from ..method.fitting import FitError
+from ..method.gauss_newton import invert
+from ..method.simulation import seeded
 from .parameters import Model, Priors, Start
 from .template_fits import TemplateFit, solve
-from .template_likelihood import TemplateLikelihood
+from .template_likelihood import TemplateLikelihood, settle_near
 
 # %% ../../nbs/models/sampling.ipynb #407a3586
 def _extra(name: str) -> Any:
@@ -39,7 +41,8 @@ class Posterior(Record):
     """Thinned `samples` of a model's free parameters, and `noise_samples` of the levels, by name.
 
     `steps` were kept from each walker, and the longest autocorrelation time was `tau` steps.
-    `fit` is the best fit, from which the walkers set out.
+    `fit` is the best fit, from which the walkers set out. `seed` repeats the run; it is None if
+    that was driven by a Generator.
     """
 
     samples: Mapping[str, Array]
@@ -49,6 +52,7 @@ class Posterior(Record):
     effective_samples: float
     acceptance: float
     fit: TemplateFit
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,7 +86,12 @@ class Posterior(Record):
         note = f"{'converged' if self.converged else 'NOT converged'}: {self.steps} steps, "
         note += f"τ = {self.tau:.1f}, {self.effective_samples:.0f} effective samples, "
         note += f"{self.acceptance:.0%} accepted"
-        return Table(f"Posterior of {self.fit.name}", ("", "mean", "95% interval"), rows, (note,))
+        return Table(
+            f"Posterior of {self.fit.name}",
+            ("", "mean", "95% interval"),
+            rows,
+            (note, *caveats(self.fit.data)),
+        )
 
 # %% ../../nbs/models/sampling.ipynb #448623a3
 def _scatter(fit: TemplateFit, problem: TemplateLikelihood, z: Array) -> Array:
@@ -199,9 +208,9 @@ def sample_posterior(
     Runs until the chain has converged, or else warns after `max_steps`. Needs the sampling extra.
     """
     emcee, max_steps = _extra("emcee"), count("max_steps", max_steps, least=20)
-    given = seed is None or isinstance(seed, np.random.Generator)
-    rng = np.random.default_rng(seed if given else count("seed", seed, least=0))
+    rng, seed_used = seeded(seed)
     fit, problem, z = solve(data, model, start, priors)
+    settle_near(problem, z)
     for message in fit.warnings:
         if message.startswith(("the fit is poor", "another solution")):  # sampling cures neither
             warnings.warn(message, stacklevel=2)
@@ -227,6 +236,7 @@ def sample_posterior(
         effective_samples=len(chain) * len(walkers) / tau,
         acceptance=float(sampler.acceptance_fraction.mean()),
         fit=fit,
+        seed=seed_used,
     )
     if not posterior.converged:
         message = f"the chain has not converged (τ is {tau:.0f} steps or more): raise max_steps"

@@ -16,19 +16,20 @@ from ..core.conventions import Array, Spectrum
 from ..core.signals import PowerLaw, Tabulated, snapshot
 from ..core.values import Estimate, Record, Table, show_p
 from ..method.data import Data
-from sgwbinner_nb.method.likelihood import (
-    FitError,
-    Levels,
-    Likelihood,
-    Solution,
-    fit_noise,
-    invert,
-)
+from ..method.fitting import FitError, Solution, fit_noise
+from ..method.likelihood import Likelihood
 from ..method.power_laws import contour_chi2
-from ..method.results import Fit, goodness_of_fit
+from ..method.results import Fit, goodness_of_fit, noise_ratios
 from . import templates
 from .parameters import Model, Priors, Start, parameter_space
-from .template_likelihood import Family, TemplateLikelihood, laplace, log_spread
+from sgwbinner_nb.models.template_likelihood import (
+    Family,
+    TemplateLikelihood,
+    expected_power,
+    laplace,
+    log_spread,
+    noise_belief,
+)
 from .template_search import Point, best_point, envelopes, starting_points
 from .templates import Template
 
@@ -137,16 +138,16 @@ def _ambiguous(best: Point, free: tuple[str, ...], params: Mapping[str, Estimate
 
 # %% ../../nbs/models/template_fits.ipynb #0b344bf1
 def _measurement(problem: TemplateLikelihood, data: Data, best: Point) -> dict[str, Any]:
-    (x, levels), like = np.split(best.z, [problem.n]), problem.like
-    found = laplace(problem, best.z)
+    x, found = best.z[: problem.n], laplace(problem, best.z)
     on_bounds = _check_end(problem, best, found.usable, bool(found.doubts))
     rivals = _ambiguous(best, problem.family.space.free, found.params)
     curve, negative = _best_curve(problem.family, x, data)
-    of_data = problem.jacobian(best.z)[:, : like.power.size]
+    noise, spent = noise_belief(problem, best.z)
     return {
         "noise": found.noise,
-        "expected": problem.gradient(x)[0] + like.floor(levels)[0],
-        "n_parameters": float(np.sum(found.usable * (of_data @ of_data.T))),
+        "_noise_ratios": noise_ratios(data, noise),
+        "expected": expected_power(problem, best.z),
+        "n_parameters": spent,
         "params": found.params,
         "covariance": found.covariance,
         "warnings": (*on_bounds, *found.doubts, *rivals, *negative),
@@ -159,7 +160,7 @@ def _measurement(problem: TemplateLikelihood, data: Data, best: Point) -> dict[s
 def _limit(
     problem: TemplateLikelihood, data: Data, best: Point, quiet: Solution, trials: Array
 ) -> dict[str, Any]:
-    like, space, covariance = problem.like, problem.family.space, invert(quiet.fisher)
+    like, space, noise = problem.like, problem.family.space, quiet.belief(problem.like)
     values = space.values(best.z[: problem.n]) | dict(space.defaults)
     unknown = [name for name in space.given if name in space.free or space.given[name] is None]
     excess, spread = (
@@ -167,9 +168,10 @@ def _limit(
         for curve in envelopes(problem, trials, quiet.values)
     )
     return {
-        "noise": Levels(like.prior.names, quiet.values, covariance).estimates(),
-        "expected": like.floor(quiet.values)[0],
-        "n_parameters": float(quiet.values.size - np.sum(covariance * like.prior.precision)),
+        "noise": noise.estimates(),
+        "_noise_ratios": noise_ratios(data, noise),
+        "expected": like.nuisance.power(quiet.values),
+        "n_parameters": noise.cost(like.prior),
         "params": {k: Estimate(v, np.inf if k in unknown else 0) for k, v in values.items()},
         "covariance": np.diag(np.full(problem.n, np.inf)),
         "warnings": ("no significant signal of this shape was found: the band is an upper limit",),

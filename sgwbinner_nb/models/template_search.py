@@ -13,11 +13,13 @@ from scipy.optimize import least_squares
 from ..core.checks import evaluate
 from ..core.conventions import Array
 from ..method.data import Data, coarse_grain
-from ..method.likelihood import FitError, Likelihood
-from ..method.power_laws import project
+from ..method.fitting import FitError
+from ..method.likelihood import Likelihood
+from ..method.power_laws import loud_power, project
+from ..method.profile import Profile
 from ..method.results import cell_groups, goodness_of_fit
 from .parameters import ParameterSpace
-from .template_likelihood import Family, TemplateLikelihood
+from .template_likelihood import Family, TemplateLikelihood, expected_power
 from .templates import Template
 
 # %% ../../nbs/models/template_search.ipynb #62074025
@@ -72,7 +74,7 @@ def _descend(problem: TemplateLikelihood, z: Array, runs: int = 25) -> Point:
 # %% ../../nbs/models/template_search.ipynb #c4e718f5
 def _rescale(problem: TemplateLikelihood, x: Array, factor: float) -> Array:
     """Parameters near `x` at which the spectrum is `factor` times as high."""
-    weight = np.sqrt(problem.like.modes) / problem.like.floor(problem.like.nominal)[0]
+    weight = np.sqrt(problem.like.modes) / problem.like.nuisance.power(problem.like.prior.mean)
     remaining = np.log(factor)
     for _ in range(100):
         if abs(remaining) < 0.1 or not x.size:
@@ -114,15 +116,14 @@ def _promising(problem: TemplateLikelihood, trials: Iterable[Array], how_many: i
     points, shapes, heights = _unit_shapes(problem, trials)
     if not heights.size:
         return []
-    loud = np.maximum(like.floor(like.nominal)[0], like.power * (1 - 3 / np.sqrt(like.modes)))
-    scan = project(like, shapes, like.nominal, loud)
+    scan = project(like, shapes, like.prior.mean, loud_power(like)[0])
     factor = np.maximum(scan.amplitude, scan.error) / heights
-    order, best = np.argsort(-scan.amplitude / scan.error), list[int]()
+    order, best = np.argsort(-scan.score), list[int]()
     apart = np.clip(np.sum(points != points[order[0]], axis=1).max(), 1, 3)
     while order.size and len(best) < how_many:  # close relatives would end in the same minimum
         best.append(order[0])
         order = order[np.sum(points[order] != points[order[0]], axis=1) >= apart]
-    return [np.r_[_rescale(problem, points[k], factor[k]), like.nominal] for k in best]
+    return [np.r_[_rescale(problem, points[k], factor[k]), problem.nominal] for k in best]
 
 # %% ../../nbs/models/template_search.ipynb #8ffba14b
 def _coarser(data: Data) -> Data:
@@ -139,6 +140,9 @@ def _best_of(problem: TemplateLikelihood, data: Data, trials: Array, how_many: i
     ends = [_descend(rough, z, runs=2) for z in _promising(rough, trials, how_many)]
     for end in sorted(ends, key=lambda end: end.chi2):
         if problem.signal(end.z[: problem.n]) is not None:
+            problem.profile = Profile(
+                problem.like, np.r_[end.z[problem.n :], rough.profile.best[1]]
+            )
             rivals = tuple(each.z for each in ends if 0 < each.chi2 - end.chi2 < 9)
             return replace(_descend(problem, end.z), rivals=rivals)
     return None
@@ -182,8 +186,7 @@ def neighbours(problem: TemplateLikelihood, x: Array) -> Array:
 
 
 def _explains(problem: TemplateLikelihood, data: Data, point: Point) -> bool:
-    x, levels = np.split(point.z, [problem.n])
-    expected = problem.gradient(x)[0] + problem.like.floor(levels)[0]
+    expected = expected_power(problem, point.z)
     return point.settled and goodness_of_fit(data, expected, point.z.size) > 0.01
 
 
@@ -193,7 +196,7 @@ def best_point(problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi
     if best is None:
         starts = _promising(problem, trials, 1)
         if problem.signal(trials[0]) is not None:
-            starts.append(np.r_[trials[0], problem.like.nominal])
+            starts.append(np.r_[trials[0], problem.nominal])
         if not starts:
             raise FitError("the model is not finite at any starting point")
         best = _descend(problem, min(starts, key=lambda z: np.sum(problem.residuals(z) ** 2)))
@@ -211,12 +214,12 @@ def best_point(problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi
     return best
 
 # %% ../../nbs/models/template_search.ipynb #ec8b57e9
-def envelopes(problem: TemplateLikelihood, trials: Array, levels: Array) -> tuple[Array, Array]:
+def envelopes(problem: TemplateLikelihood, trials: Array, noise: Array) -> tuple[Array, Array]:
     """In each cell, the highest best fit and the highest error among the shapes tried."""
     tried = trials if len(trials) > 1 else neighbours(problem, trials[0])
     shapes = _unit_shapes(problem, tried)[1]
     if not shapes.size:
         raise FitError("the model is zero throughout the band, at its start and all around it")
-    scan = project(problem.like, shapes, levels)
+    scan = project(problem.like, shapes, noise)
     best, error = np.maximum(scan.amplitude, 0)[:, None], scan.error[:, None]
     return np.max(best * shapes[:, 0], axis=0), np.max(error * shapes[:, 0], axis=0)

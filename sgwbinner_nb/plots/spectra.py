@@ -16,7 +16,7 @@ from ..core.foregrounds import Foreground, Foregrounds, listed_foregrounds
 from ..core.style import COLOURS, legend_above, plain, spectrum_axes
 from ..method.binned_sensitivity import binned_pls
 from ..method.binner import Reconstruction
-from ..method.data import Data
+from ..method.data import Data, allowances
 from ..method.noise import or_lisa
 from ..method.results import Fit
 from ..method.sensitivity import pls
@@ -58,8 +58,12 @@ def plot_sensitivity(
     n_bins: int | None = None,
     foregrounds: Foregrounds = False,
     signal: Spectrum | None = None,
+    marginal: bool | None = None,
 ) -> "Axes":
-    """h²Ω_s and the PLS; also the binned PLS, foregrounds and a signal, if they are given."""
+    """h²Ω_s and the PLS; also the binned PLS, foregrounds and a signal, if they are given.
+
+    `marginal` adds the marginal PLS; by default, if any shape or link is uncertain.
+    """
     det, ax = or_lisa(det), spectrum_axes(ax)
     f = np.geomspace(det.f_min, det.f_max, 2000)
     noise, curve = det.omega_sensitivity(f), pls(f, det, snr)
@@ -69,6 +73,9 @@ def plot_sensitivity(
         confused = pls(f, det, snr, foregrounds=listed)
         ax.plot(f, confused, "--", color=COLOURS["pls"], label="with foregrounds")
         _draw_foregrounds(ax, f, listed)
+    if allowances(det, listed) if marginal is None else marginal:
+        wary = pls(f, det, snr, foregrounds=listed, marginal=True)
+        ax.plot(f, wary, "-.", color=COLOURS["pls"], label="marginal PLS")
     if n_bins is not None:
         binned = binned_pls(f, n_bins, det, snr, foregrounds=listed)
         ax.plot(f, binned, color=COLOURS["reconstruction"], lw=1.2, label=f"PLS in {n_bins} bins")

@@ -5,59 +5,39 @@ __all__ = ['Significance', 'Detection', 'trusted_likelihood', 'detect', 'upper_l
 
 # %% ../../nbs/significance/detection.ipynb #00c0e7be
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import optimize, special
 
 from ..core.checks import evaluate, finite, probability
-from ..core.conventions import LN10, Array, Seed, Spectrum
+from ..core.conventions import LN10, Seed, Spectrum
 from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds
-from ..core.signals import PowerLaw
+from ..core.signals import Peak, PowerLaw
 from ..core.values import Record, Table, show_p
-from ..method.data import Data
-from ..method.likelihood import Likelihood, fit_noise, invert
+from ..method.data import Data, caveats
+from ..method.gauss_newton import invert
+from ..method.likelihood import Likelihood
 from ..method.noise import or_lisa
-from sgwbinner_nb.method.power_laws import (
-    MAX_SLOPE,
-    SLOPES,
-    Projection,
-    check_pivot,
-    improvement,
-    project,
-    search,
-    search_slopes,
-    unit_power_laws,
-)
+from ..method.nuisance import Levels
+from ..method.power_laws import MAX_SLOPE, check_pivot, project, search
 from ..method.results import goodness_of_fit
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
-
-# %% ../../nbs/significance/detection.ipynb #9a8965e3
-_PIVOT = 3e-3  # Hz; no significance depends on it
-
-
-def _correlation(scan: Projection) -> Array:
-    overlap = scan.templates @ scan.floor.T
-    gram = scan.templates @ scan.templates.T - scan.trade @ overlap.T
-    return gram * np.outer(scan.error, scan.error)
-
-
-def _path_length(scan: Projection) -> float:
-    return float(np.arccos(np.diagonal(_correlation(scan), 1).clip(-1, 1)).sum())
-
-# %% ../../nbs/significance/detection.ipynb #da015285
-def _log_tail(u: Array | float, length: float) -> Array:
-    crossings = np.log(length / (2 * np.pi)) - np.square(u) / 2
-    return np.minimum(np.logaddexp(special.log_ndtr(-u), crossings), 0)
+from .p_values import correlated_normals, correlation
+from .search import bank_for, best_shape
 
 # %% ../../nbs/significance/detection.ipynb #56150051
 @dataclass(frozen=True, eq=False, repr=False)
 class Significance(Record):
-    """The outcome of a test. `log_p` is the natural logarithm of its p-value."""
+    """The outcome of a test. `log_p` is the natural logarithm of its p-value.
+
+    `notes` say what was allowed for, and which of their own checks the data failed.
+    """
 
     log_p: float
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def p_value(self) -> float:
@@ -75,12 +55,24 @@ class Significance(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Detection(Significance):
-    """A test against noise and foregrounds alone. The best power law gained `delta_chi2`."""
+    """A test against noise and foregrounds alone. The best `signal` gained `delta_chi2`."""
 
     delta_chi2: float
+    signal: PowerLaw | Peak | None = None  # None in a file of format 1
+
+    @property
+    def kind(self) -> str:
+        """The kind of shape that fitted best: "power law" or "peak"."""
+        return "peak" if isinstance(self.signal, Peak) else "power law"
+
+    def _best(self) -> str:
+        if isinstance(self.signal, Peak):
+            return f"a peak near {1e3 * self.signal.f_peak:.2g} mHz"
+        return "a power law" + (f" of slope {self.signal.slope:.2f}" if self.signal else "")
 
     def _table(self) -> Table:
-        return Table(f"Against noise alone: {self._verdict()}, Δχ² = {self.delta_chi2:.4g}", (), ())
+        title = f"Against noise alone: {self._verdict()}, Δχ² = {self.delta_chi2:.4g}"
+        return Table(f"{title} for {self._best()}", (), (), self.notes)
 
 # %% ../../nbs/significance/detection.ipynb #bd42aa1e
 def trusted_likelihood(data: Data, what: str) -> Likelihood:
@@ -88,6 +80,8 @@ def trusted_likelihood(data: Data, what: str) -> Likelihood:
     like = Likelihood(data)
     if "mismatch" in data.settings:
         raise ValueError(f"no {what} is possible: {data.settings['mismatch']}")
+    for doubt in data.settings.get("doubts", ()):
+        warnings.warn(f"the {what} is in doubt: {doubt}", stacklevel=3)
     if data.method == "paper":
         warnings.warn(
             f'the {what} is not calibrated for the biased data of method="paper"', stacklevel=3
@@ -96,11 +90,15 @@ def trusted_likelihood(data: Data, what: str) -> Likelihood:
 
 
 def detect(data: Data) -> Detection:
-    """Test `data` against noise and foregrounds alone, with a power law of any slope to ±10."""
+    """Test `data` against noise and foregrounds alone, with a power law of any slope to ±10.
+
+    If the shape of any noise or foreground is uncertain, peaks are searched too. The p-value is
+    that of the whole search, and the result's `kind` says which fitted best.
+    """
     like = trusted_likelihood(data, "detection")
-    best, quiet, scan = search(like, _PIVOT, search_slopes(like))
-    delta_chi2 = improvement(best, quiet or fit_noise(like), scan)
-    return Detection(float(_log_tail(np.sqrt(delta_chi2), _path_length(scan))), delta_chi2)
+    delta_chi2, signal, scan = best_shape(like, bank := bank_for(data, like))
+    log_p = bank.tail(correlation(scan))(np.sqrt(delta_chi2))
+    return Detection(log_p, delta_chi2, signal, notes=caveats(data))
 
 # %% ../../nbs/significance/detection.ipynb #43af6129
 def upper_limit(
@@ -116,12 +114,19 @@ def upper_limit(
     best, quiet, scan = search(like, check_pivot(pivot, data), np.array([float(slope)]))
     if best is None:
         assert quiet is not None
-        amplitude, error, expected = scan.amplitude[0], scan.error[0], like.floor(quiet.values)[0]
+        amplitude, error, expected = (
+            scan.amplitude[0],
+            scan.error[0],
+            like.nuisance.power(quiet.values),
+        )
     else:
         amplitude = 10 ** best.values[0]
         error = LN10 * amplitude * np.sqrt(invert(best.fisher)[0, 0])
-        expected = like.floor(best.values[1:])[0] + data.average(PowerLaw(amplitude, slope, pivot))
-    if (fits := goodness_of_fit(data, expected, like.nominal.size)) < 1e-5:
+        expected = like.nuisance.power(best.values[1:]) + data.average(
+            PowerLaw(amplitude, slope, pivot)
+        )
+    spent = Levels(like.prior.names, like.prior.mean, invert(scan.fisher)).cost(like.prior)
+    if (fits := goodness_of_fit(data, expected, spent)) < 1e-5:
         warnings.warn(
             f"noise and a power law of slope {slope:g} do not fit these data ({show_p(fits)}), so "
             "the limit may be too low: fit it together with the other signal, with fit_template",
@@ -155,19 +160,17 @@ def required_snr(
     def at_snr(s: float) -> Data:
         return expected_data(lambda f: s / scale * evaluate(signal, f), det, foregrounds)
 
-    like = Likelihood(at_snr(1))
-    scan = project(like, unit_power_laws(like, _PIVOT, search_slopes(like)), like.nominal)
-    u = np.linspace(40, 0, 4001)
-    threshold = np.interp(np.log(false_alarm), _log_tail(u, _path_length(scan)), u)
+    bank = bank_for(data := at_snr(1), like := Likelihood(data))
+    rho = correlation(scan := project(like, bank.spectra, like.prior.mean))
+    tail, wanted = bank.tail(rho), np.log(false_alarm)
+    threshold = optimize.brentq(lambda u: tail(u) - wanted, 0, 40) if tail(0) > wanted else 0
 
-    variances, directions = np.linalg.eigh(_correlation(scan))
-    normals = np.random.default_rng(seed).standard_normal((50_000, SLOPES.size))
-    z, gain = normals @ (directions * np.sqrt(variances.clip(0))).T, scan.amplitude / scan.error
+    z, gain = correlated_normals(rho, 50_000, np.random.default_rng(seed)), scan.score
     needed = np.min((threshold - z[:, gain > 0]) / gain[gain > 0], axis=1, initial=np.inf)
     linear = max(0.0, float(np.quantile(needed, detection, method="higher")))
 
     def shortfall(s: float) -> float:
-        return float(linear * gain.max() - np.sqrt(detect(at_snr(s)).delta_chi2))
+        return float(linear * gain.max() - np.sqrt(best_shape(Likelihood(at_snr(s)), bank)[0]))
 
     if not 0 < linear < np.inf or shortfall(linear) <= 0:
         return linear

@@ -11,7 +11,7 @@ from scipy import special
 
 from ..core.conventions import Array
 from ..core.values import Table, show_p
-from ..method.data import Data
+from ..method.data import Data, caveats
 from ..method.likelihood import Likelihood
 from ..method.power_laws import search, search_slopes, unit_power_laws
 from .detection import Significance, trusted_likelihood
@@ -24,12 +24,10 @@ def _power_law_residuals(like: Likelihood, pivot: float) -> tuple[Array, Array, 
         amplitude, slope, levels = 10 ** best.values[0], best.values[1], best.values[2:]
     else:
         assert quiet is not None
-        amplitude, slope, levels = 0, slopes[np.argmax(scan.amplitude / scan.error)], quiet.values
-    shape, (floor, gradient) = (
-        unit_power_laws(like, pivot, np.array([slope]))[0],
-        like.floor(levels),
-    )
-    model, whitener = floor + amplitude * shape, like.prior.whitener
+        amplitude, slope, levels = 0, slopes[np.argmax(scan.score)], quiet.values
+    shape = unit_power_laws(like, pivot, np.array([slope]))[0]
+    noise, gradient = like.nuisance.expand(levels)
+    model, whitener = noise + amplitude * shape, like.prior.whitener
     sigma = like.sigma(model)
     residuals = np.r_[((like.power - model) / sigma).ravel(), whitener @ (like.prior.mean - levels)]
     return residuals, shape / sigma, np.c_[(gradient / sigma).reshape(levels.size, -1), whitener.T]
@@ -72,7 +70,7 @@ class ShapeTest(Significance):
             for name, chi2, freedom in self.scales
         )
         columns = ("scale", "χ²", "degrees of freedom", "alone")
-        return Table(f"Against one power law: {self._verdict()}", columns, rows)
+        return Table(f"Against one power law: {self._verdict()}", columns, rows, self.notes)
 
 
 def shape_test(data: Data) -> ShapeTest:
@@ -92,4 +90,4 @@ def shape_test(data: Data) -> ShapeTest:
             scales.append((name, float(np.sum((new @ residuals) ** 2)), len(new)))
             basis = np.r_[basis, new]
     combined = -2 * sum(_log_chi2_tail(chi2, freedom) for _, chi2, freedom in scales)
-    return ShapeTest(_log_chi2_tail(combined, 2 * len(scales)), tuple(scales))
+    return ShapeTest(_log_chi2_tail(combined, 2 * len(scales)), tuple(scales), notes=caveats(data))

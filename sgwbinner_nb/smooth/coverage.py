@@ -94,7 +94,8 @@ def _run(
 
     like, truth = Likelihood(data), evaluate(signal, FREQUENCIES)
     levels = np.array([data.settings["noise"][name] for name in like.prior.names])
-    models = fits[0].expected, like.floor(levels)[0] + data.average(signal)
+    levels = np.r_[levels, like.prior.mean[levels.size :]]
+    models = fits[0].expected, like.nuisance.power(levels) + data.average(signal)
     fitted, best_possible = (np.sum(like.misfit(model)[0] ** 2) for model in models)
     bands = np.array([[fit.band(FREQUENCIES, level) for level in LEVELS] for fit in fits])
     return {

@@ -11,7 +11,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..core.conventions import Array
 from ..method.data import Cells
-from ..method.likelihood import Levels, Likelihood
+from ..method.likelihood import Likelihood
+from ..method.nuisance import Levels
 
 # %% ../../nbs/smooth/excess.ipynb #2ca70324
 def log_frequencies(cells: Cells) -> Array:
@@ -39,9 +40,9 @@ class Excess(NamedTuple):
 def local_excess(
     like: Likelihood, levels: Levels, signal: Array | float = 0.0, width: float = 0.15
 ) -> Excess:
-    """The power beyond the floor and `signal`, averaged over a Gaussian `width` in ln f."""
-    x, (floor, gradient) = log_frequencies(like.cells), like.floor(levels.mean)
-    model = floor + signal
+    """The power beyond the noise and `signal`, averaged over a Gaussian `width` in ln f."""
+    x, (noise, gradient) = log_frequencies(like.cells), like.nuisance.expand(levels.mean)
+    model = noise + signal
     unit = np.sum(model**-2.0, axis=0) ** -0.5
     weight = unit / like.sigma(model) ** 2
     rows = np.concatenate([[weight * unit, weight * (like.power - model)], weight * gradient])

@@ -17,8 +17,10 @@ from ..core.conventions import Array, Seed
 from ..core.values import Estimate, Table, show_p
 from ..method.binner import even_edges, noise_prior
 from ..method.data import Data
-from ..method.likelihood import FitError, Levels, Likelihood, fit_noise, invert
-from ..method.results import Fit
+from ..method.fitting import FitError, fit_noise
+from ..method.likelihood import Likelihood
+from ..method.nuisance import Levels
+from ..method.results import Fit, noise_ratios
 from ..significance.detection import trusted_likelihood
 from .excess import local_excess, log_frequencies, significant_excess
 from .spline_fit import SplinePosterior, fit_spline
@@ -146,31 +148,38 @@ def _trusted_curve(like: Likelihood, spline: SplinePosterior) -> tuple[NDArray[n
 
 # %% ../../nbs/smooth/reconstruction.ipynb #7ee3ce99
 def _attempt(
-    data: Data, like: Likelihood, outer: Levels, pilot: Array, pull: float, rng: np.random.Generator
+    data: Data, like: Likelihood, outer: Levels, guess: Array, pull: float, rng: np.random.Generator
 ) -> tuple[SmoothReconstruction, Array]:
-    """A reconstruction from this pilot, and the significant excess that it leaves unexplained."""
-    if pilot.any():
-        spline = fit_spline(like, outer, pilot, pull, rng)
+    """A reconstruction from this guess, and the significant excess that it leaves unexplained."""
+    if guess.any():
+        spline = fit_spline(like, outer, guess, pull, rng)
         measured, curve = _trusted_curve(like, spline)
     else:
-        quiet, measured, curve = fit_noise(like), pilot > 0, pilot
-        levels = Levels(outer.names, quiet.values, invert(quiet.fisher))
+        quiet, measured, curve = fit_noise(like), guess > 0, guess
+        levels = quiet.belief(like)
         nothing = np.log(data.band), np.zeros(3), np.zeros((3, 3))
         spline = SplinePosterior(*nothing, levels, curve, quiet.values.size)
 
     names, mean, covariance = outer.names, spline.levels.mean, spline.levels.covariance
     excess, _, error = local_excess(like, Levels(names, mean, covariance + outer.covariance), curve)
-    floor = like.floor(mean)[0]
-    freedom = min(4 + np.linalg.norm(curve / like.sigma(floor)) / 100, 10.0)
+    noise = like.nuisance.power(mean)
+    freedom = min(4 + np.linalg.norm(curve / like.sigma(noise)) / 100, 10.0)
     freedom = 4 if data.foregrounds else freedom
-    common = data, spline.levels.estimates(), floor + curve, spline.n_parameters
+    common = data, spline.levels.estimates(), noise + curve, spline.n_parameters
     gaussian = spline.knots, spline.coefficients, spline.covariance
     limit = np.array([curve, np.maximum(excess, 0), error])
-    fit = SmoothReconstruction(*common, *gaussian, float(freedom), measured, limit)
+    fit = SmoothReconstruction(
+        *common,
+        *gaussian,
+        float(freedom),
+        measured,
+        limit,
+        _noise_ratios=noise_ratios(data, spline.levels),
+    )
     return fit, significant_excess(like, Levels(names, mean, 0 * covariance), curve)
 
 # %% ../../nbs/smooth/reconstruction.ipynb #4b701dcd
-def _check_cells(data: Data, pilot: Array) -> None:
+def _check_cells(data: Data, guess: Array) -> None:
     if data.band[1] < 4.99 * data.band[0]:
         warnings.warn(
             "the band spans less than a factor of 5, over which a free curve cannot be told from "
@@ -180,7 +189,7 @@ def _check_cells(data: Data, pilot: Array) -> None:
     # The spline is evaluated once in each cell, which will not do if a wide cell is also loud.
     log_nodes = np.log(data.cells.nodes)
     variance = data.cells.average((log_nodes - log_frequencies(data.cells)[:, None]) ** 2)[0]
-    cell_snr = np.linalg.norm(np.sqrt(data.modes) * pilot / data.power, axis=0)
+    cell_snr = np.linalg.norm(np.sqrt(data.modes) * guess / data.power, axis=0)
     wide = (variance > 0.03**2) & (variance * cell_snr > 0.1)
     if wide.any():
         raise ValueError(
@@ -197,20 +206,21 @@ def reconstruct_smooth(data: Data, *, seed: Seed = 0) -> SmoothReconstruction:
     """
     like, rng = trusted_likelihood(data, "smooth reconstruction"), np.random.default_rng(seed)
     outer = noise_prior(data, like, even_edges(data, 1))[0]
-    pilot, fits = significant_excess(like, outer), []
-    _check_cells(data, pilot)
-    noise_only = outer.covariance * np.outer(~like.is_foreground, ~like.is_foreground)
+    guess, fits = significant_excess(like, outer), []
+    _check_cells(data, guess)
+    noise_only, sky = outer.covariance.copy(), slice(like.nuisance.n_noise, like.nuisance.n_levels)
+    noise_only[sky] = noise_only[:, sky] = 0
     for pull in (0.4, 0.15, 0.1):
         try:
-            fit, left = _attempt(data, like, outer, pilot, pull, rng)
+            fit, left = _attempt(data, like, outer, guess, pull, rng)
         except np.linalg.LinAlgError:
             continue
         fits.append(fit)
-        missed = (left > 0) & ((pilot == 0) | (fit.limit[0] > 5 * pilot))
-        if not missed.any() and (_plausibility(fit) > 0.01 or not pilot.any()):
+        missed = (left > 0) & ((guess == 0) | (fit.limit[0] > 5 * guess))
+        if not missed.any() and (_plausibility(fit) > 0.01 or not guess.any()):
             return _checked([fit])
         unexplained = significant_excess(like, Levels(outer.names, outer.mean, noise_only))
-        pilot = np.where(missed, np.maximum(unexplained, fit.limit[0] + left), pilot)
+        guess = np.where(missed, np.maximum(unexplained, fit.limit[0] + left), guess)
     return _checked(fits)
 
 # %% ../../nbs/smooth/reconstruction.ipynb #ca561583

@@ -11,21 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.conventions import LN10, Array
-from ..method.likelihood import Levels, Likelihood
+from ..method.likelihood import Likelihood
+from ..method.nuisance import Levels
 from .evidence import Expansion, log_evidence, solve
 from .excess import local_excess, log_frequencies
 from .roughness import RoughnessPrior, RoughnessWalk
 from .splines import Basis, bend_basis, place_knots, spline_basis
 
 # %% ../../nbs/smooth/spline_fit.ipynb #af716e86
-def _start(like: Likelihood, levels: Levels, pilot: Array) -> tuple[Array, Array, Array]:
+def _start(like: Likelihood, levels: Levels, guess: Array) -> tuple[Array, Array, Array]:
     """The logarithms of the first trial, and of the least and the most that a trial may be."""
-    x, found = log_frequencies(like.cells), pilot > 0
+    x, found = log_frequencies(like.cells), guess > 0
     excess, scatter, error = local_excess(like, levels)
-    carried_on = np.exp(np.interp(x, x[found], np.log(pilot[found])))
+    carried_on = np.exp(np.interp(x, x[found], np.log(guess[found])))
     hidden = np.minimum(np.maximum(error / 1000, error - 2 * scatter), carried_on / 2)
     allowed = np.minimum(2 * carried_on, np.maximum(excess, 0) + 2 * error)
-    first, most = np.where(found, pilot, hidden), np.where(found, 10 * pilot, allowed)
+    first, most = np.where(found, guess, hidden), np.where(found, 10 * guess, allowed)
     return np.log(first), np.log(scatter / 1000), np.log(most)
 
 # %% ../../nbs/smooth/spline_fit.ipynb #5f073c58
@@ -39,12 +40,12 @@ class _Trial(NamedTuple):
 def _expand(
     like: Likelihood, basis: Basis, bends: Basis, trial: _Trial, slack: float, pull: float
 ) -> Expansion:
-    signal, (floor, gradient) = np.exp(trial.log_signal), like.floor(trial.levels)
-    weight = like.sigma(floor + signal) ** -2.0
+    signal, (noise, gradient) = np.exp(trial.log_signal), like.nuisance.expand(trial.levels)
+    weight = like.sigma(noise + signal) ** -2.0
     density = weight.sum(axis=0) * signal**2 / np.log(like.cells.f_high / like.cells.f_low)
     weight /= 1 + slack**2 * 0.3 * density
     information = weight.sum(axis=0) * signal**2
-    left = like.power - floor - signal * (1 + basis.times(trial.coefficients) - trial.log_signal)
+    left = like.power - noise - signal * (1 + basis.times(trial.coefficients) - trial.log_signal)
 
     downwards = pull * information * np.minimum(trial.variance, 0.4)
     score = basis.collect(signal * np.sum(weight * left, axis=0) - downwards)
@@ -72,11 +73,9 @@ def _advance(
     step = basis.times(coefficients) - np.maximum(np.sqrt(variance) - 1, 0) - trial.log_signal
     step = np.minimum(step, np.log1p(np.abs(step)))
     shift = levels - trial.levels
-    shift = np.where(
-        like.is_foreground,
-        np.log10(np.clip(1 + LN10 * shift, 0.3, 10)),
-        np.clip(shift, -trial.levels / 3, trial.levels / 2),
-    )
+    noise, sky = slice(like.nuisance.n_noise), slice(like.nuisance.n_noise, like.nuisance.n_levels)
+    shift[noise] = np.clip(shift[noise], -trial.levels[noise] / 3, trial.levels[noise] / 2)
+    shift[sky] = np.log10(np.clip(1 + LN10 * shift[sky], 0.3, 10))
     log_signal = np.clip(trial.log_signal + pace * step, *limits)
     return _Trial(log_signal, variance, coefficients, trial.levels + shift)
 
@@ -94,13 +93,15 @@ class SplinePosterior:
 
 
 def fit_spline(
-    like: Likelihood, levels: Levels, pilot: Array, pull: float, rng: np.random.Generator
+    like: Likelihood, levels: Levels, guess: Array, pull: float, rng: np.random.Generator
 ) -> SplinePosterior:
-    """Fit the spline and the levels, from a `pilot` signal and first estimates of the `levels`."""
-    x, (first, *limits) = log_frequencies(like.cells), _start(like, levels, pilot)
-    snr_squared = np.sum((pilot / like.sigma(like.floor(levels.mean)[0] + pilot)) ** 2, axis=0)
+    """Fit the spline and the levels, from a `guess` signal and first estimates of the `levels`."""
+    x, (first, *limits) = log_frequencies(like.cells), _start(like, levels, guess)
+    snr_squared = np.sum(
+        (guess / like.sigma(like.nuisance.power(levels.mean) + guess)) ** 2, axis=0
+    )
     knots = place_knots(x, snr_squared, *np.log([like.cells.f_low[0], like.cells.f_high[-1]]))
-    basis, bends, found = spline_basis(knots, x), bend_basis(knots), x[pilot > 0]
+    basis, bends, found = spline_basis(knots, x), bend_basis(knots), x[guess > 0]
     walk = RoughnessWalk(RoughnessPrior(knots, found[0], found[-1], snr_squared.sum() + 16), rng)
 
     flat = np.full(basis.size, first[np.argmax(snr_squared)])
@@ -117,7 +118,9 @@ def fit_spline(
     mean, n = rows[:, 0].mean(axis=0), basis.size
     covariance = np.cov(rows[:, 1:].reshape(-1, mean.size).T)
     signal = np.exp(trial.log_signal)
-    information = np.sum((signal / like.sigma(like.floor(trial.levels)[0] + signal)) ** 2, axis=0)
+    information = np.sum(
+        (signal / like.sigma(like.nuisance.power(trial.levels) + signal)) ** 2, axis=0
+    )
     spent = float(information @ trial.variance) + levels.mean.size
     fitted = Levels(levels.names, mean[n:], covariance[n:, n:])
     return SplinePosterior(knots, mean[:n], covariance[:n, :n], fitted, limits[1], spent)

@@ -37,15 +37,18 @@ def _columns(fit: Fit, f: Array, levels: Sequence[float]) -> dict[str, Array]:
     for level in levels:
         percent = f"{100 * probability('each of levels', level):.10g}"
         columns[f"low_{percent}"], columns[f"high_{percent}"] = fit.band(f, level)
-    scale = [(fit.noise[each.name].value / each.nominal) ** 2 for each in det.components]
-    noise = np.tensordot(scale, det.noise_shapes(f), 1)
+    noise = np.array(
+        [
+            sum(fit.noise_curve(part.name, f, channel=each.name).value for part in each.noise)
+            for each in det.channels
+        ]
+    )
     columns["noise"] = np.sum(noise**-2.0, axis=0) ** -0.5
     columns["pls"] = pls(f, det, foregrounds=data.foregrounds)
     if data.injected is not None:
         columns["input"] = evaluate(data.injected, f)
     for each in data.foregrounds:
-        gain = 10 ** (fit.noise[each.name].value - each.log_amplitude)
-        columns[f"foreground {each.name}"] = gain * each(f)
+        columns[f"foreground {each.name}"] = fit.noise_curve(each.name, f).value
     return columns
 
 # %% ../../nbs/storage/csv_export.ipynb #c22b46d2
