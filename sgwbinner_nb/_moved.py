@@ -53,7 +53,7 @@ MOVED = {
     "splines": "smooth.splines",
     "stored_types": "storage.stored_types",
     "style": "core.style",
-    "table_columns": "tables.columns",
+    "table_columns": "tables.columns tables.headers tables.words",
     "table_grid": "tables.grid",
     "table_text": "tables.text",
     "tdi_files": "tdi.files",

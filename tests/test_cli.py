@@ -4,6 +4,7 @@ import io
 import json
 import os
 import sys
+import warnings
 from pathlib import Path
 
 import h5py
@@ -121,10 +122,41 @@ def test_a_detector_from_a_table(run, facts):
     f = np.geomspace(1e-4, 0.1, 300)
     np.savetxt("curve.txt", np.c_[f, sb.lisa().strain_sensitivity(f) ** 0.5])
     status, _, (message,) = run("forecast single_peak --detector curve.txt")
-    assert status == 1 and "is it strain? Set --detector-quantity" in message
+    assert status == 1 and "is it strain?" in message and "set --detector-quantity" in message
     found = facts("forecast single_peak --detector curve.txt --detector-quantity asd --bins 3")
     assert found["snr"] == pytest.approx(sb.snr(PEAK), rel=1e-3)
     assert list(found["noise"]) == ["level"] and not found["warnings"]
+
+
+def test_options_and_messages_for_the_detectors_table(run, facts):
+    f = np.r_[1e-9, 1e-8, np.geomspace(1e-4, 0.1, 300), 1e3, 1e4]
+    strain = np.where((f < 1e-5) | (f > 1), 1, np.sqrt(f * sb.lisa().strain_sensitivity(f)))
+    np.savetxt("padded.txt", np.c_[1e3 * f, strain / 50, strain])
+    line = "forecast single_peak --bins 3 --detector padded.txt --detector-frequency-unit mHz"
+    status, _, (message,) = run(line)
+    assert status == 1 and "Set --detector-value-column to one of the columns 1, 2" in message
+    found = facts(f"{line} --detector-column 2 --detector-quantity characteristic_strain")
+    assert found["snr"] == pytest.approx(sb.snr(PEAK), rel=1e-3) and not found["warnings"]
+    assert (found["f_min"], found["f_max"]) == pytest.approx((1e-4, 0.1))
+
+    np.savetxt("low.txt", np.c_[f[2:-2:10], sb.pls(f[2:-2:10])])
+    (warning,) = facts("forecast single_peak --bins 3 --detector low.txt")["warnings"]
+    assert "power-law-integrated" in warning and warning.endswith("set --detector-quantity")
+
+
+def test_deprecations_in_other_libraries_are_not_reported(facts, monkeypatch):
+    class ParserDeprecationWarning(UserWarning, DeprecationWarning):
+        pass
+
+    def savefig(self, path, **options):
+        for category in (ParserDeprecationWarning, np.exceptions.VisibleDeprecationWarning):
+            warnings.warn("an old name", category, stacklevel=1)
+        warnings.warn("an old name", FutureWarning, stacklevel=1)
+        warnings.warn("a glyph is missing", stacklevel=1)
+
+    monkeypatch.setattr(Figure, "savefig", savefig)
+    assert facts("forecast power_law --bins 2")["warnings"] == ["a glyph is missing"]
+    assert "an old name" not in (OUT / "forecast.txt").read_text(encoding="utf-8")
 
 
 def test_a_signal_too_faint_gives_upper_limits(facts):
@@ -153,6 +185,7 @@ def test_a_signal_too_faint_gives_upper_limits(facts):
         ("forecast single_peak --detector ligo", 1, "not lisa, taiji or a file"),
         ("forecast single_peak --detector broken.csv --channels AET", 1, "--channels does not"),
         ("forecast single_peak --frequency-unit mHz", 1, "--frequency-unit does not apply"),
+        ("forecast single_peak --detector-column 1", 1, "--detector-value-column does not"),
         ("forecast single_peak --out broken.csv/x", 1, "not a folder"),
         ("analyse absent.h5", 1, "absent.h5: No such file"),
         ("analyse broken.csv", 1, "not HDF5"),

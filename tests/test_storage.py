@@ -329,8 +329,7 @@ def test_csv_holds_the_curve_and_bands(own, kind, tmp_path):
     np.testing.assert_array_equal(table["h2omega"], fit.omega(f))
     np.testing.assert_array_equal([table["low_68"], table["high_68"]], fit.band(f, 0.68))
     np.testing.assert_allclose(table["input"], own_model(f, -11, 1), rtol=1e-5)
-    with pytest.warns(UserWarning, match="the table covers"):
-        again = sb.read_spectrum(tmp_path / "fit.csv", value_column="high_95")
+    again = sb.read_spectrum(tmp_path / "fit.csv", value_column="high_95")
     np.testing.assert_allclose(again(f), fit.band(f)[1], rtol=1e-9)
 
 

@@ -1,9 +1,14 @@
 """`read_spectrum` gives back what was written, however it was spelled, or says why it cannot."""
 
+import bz2
+import gzip
+import io
 import json
+import lzma
 import os
 import pickle
 import re
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,7 +25,7 @@ from sgwbinner_nb.tables.reader import read_spectrum
 ROOT = Path(__file__).parents[1]
 SPECTRA = ROOT / ".." / "shared" / "spectra"
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
-pytestmark = pytest.mark.filterwarnings("ignore:the table covers")
+pytestmark = pytest.mark.filterwarnings("error")
 
 F = np.geomspace(1e-5, 1, 21)
 OMEGA = 1e-10 * (F / 3e-3) ** 3 / (1 + (F / 3e-3) ** 2) ** 3.5
@@ -34,7 +39,9 @@ def read(tmp_path_factory):
 
     def read(content, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_spectrum(path, **options)
+        found = read_spectrum(path, **options)
+        found(F)  # as a signal, for some faults are none in a noise curve
+        return found
 
     return read
 
@@ -126,6 +133,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:model.txt")
 @settings(seeded, max_examples=400)
 @given(
     start=st.integers(0, 70),
@@ -153,7 +161,49 @@ def test_a_file_cut_anywhere_in_its_last_row_is_not_misread(read):
     assert_is(read(text[:-1]))
 
 
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+def npz(*unnamed, **arrays):
+    np.savez_compressed(file := io.BytesIO(), *unnamed, **arrays)
+    return file.getvalue()
+
+
+RECORDS = [{"freq": f, "h2OmegaGW": y, "model": "B"} for f, y in PAIRS]
+LISTS = {"f": F.tolist(), "Omega": OMEGA.tolist()}
+MILLIHERTZ, NO_H = (F * 1e3).tolist(), (OMEGA / 0.49).tolist()
 SAME = {
+    "gzip": gzip.compress(table("f Omega", F, OMEGA).encode("utf-16")),
+    "bzip2": bz2.compress(json.dumps(LISTS).encode()),
+    "xz": lzma.compress(npy(PAIRS)),
+    "npy of two rows": npy([F, OMEGA]),
+    "npy with fields": npy(np.rec.fromarrays([PSD, F], names="psd,freq")),
+    "npy, big-endian": npy(np.array(PAIRS, ">f4", order="F")),
+    "npz without names": npz(F, OMEGA),
+    "npz of a matrix": npz(psd=np.c_[F, PSD]),
+    "npz with parameters": npz(Omega=NO_H, f_mHz=MILLIHERTZ, H0=70, walls=[0.3, 0.9], name="B"),
+    "npz of columns": npz(f=F[:, None], h2omega=OMEGA[None, :]),
+    "json records": json.dumps(RECORDS, indent=1),
+    "json lines": "\n".join(map(json.dumps, RECORDS)),
+    "json by index": json.dumps({k: dict(enumerate(v)) for k, v in LISTS.items()}),
+    "json rows by index": json.dumps(dict(enumerate(RECORDS))),
+    "json, split": json.dumps({"columns": list(LISTS), "index": list(range(21)), "data": PAIRS}),
+    "json, nested": json.dumps({"cosmology": {"h": 0.7}, "result": LISTS | {"Omega": NO_H}}),
+    "json with a unit": json.dumps(LISTS | {"f": {"unit": "mHz", "values": MILLIHERTZ}}),
+    "json with units": json.dumps(LISTS | {"f": MILLIHERTZ, "units": {"frequency": "mHz"}}),
+    "json with a comment": "// frequencies in mHz\n" + json.dumps(LISTS | {"f": MILLIHERTZ}),
+    "json of text": json.dumps({k: list(map(str, v)) for k, v in LISTS.items()}),
+    "json of one table": json.dumps([LISTS]),
+    "H0": table("# H_0 = 70 km/s/Mpc\n# f Omega_GW", F, NO_H),
+    "h in the name": table("f,Omega (h = 0.7)", F, NO_H, separator=","),
+    "h below": table("f Omega", F, NO_H) + "# computed with h=0.7\n",
+    "H0 and h2": table("# H0 = 70 km/s/Mpc\n# f h2Omega", F, OMEGA),
+    "an equation": table("# First column: f\n# Second column: h2Omega\n# see eq. (7)", F, OMEGA),
+    "equations": table("# Eq. (1) for the amplitude, eq. (2) for the frequency", F, OMEGA),
+    "a reference": table("# f Omega\n# from [12], peak (3) at low frequency", F, OMEGA),
+    "names and remarks": "f [Hz],h2 Omega,remark\n" + rows("{f},{y},good"),
     "latex": table(r"# $f$ [Hz] $h^2 \Omega_{\rm GW}(f)$", F, OMEGA),
     "title": table("# Omega_GW spectrum", F, OMEGA),
     "parameters": table("# f_peak = 3 mHz, T = 100 GeV", F, OMEGA),
@@ -196,6 +246,8 @@ SIDE_BY_SIDE = "A,,B,\nX,Y,X,Y\n" + rows("{f},1e-9,{f},{y}") + "3,1e-9,,\n" * 30
         (table("f*1000 Omega", F * 1e3, OMEGA), {"frequency_unit": "mHz"}),
         (table("f strain", F, PSD**0.5), {"quantity": "asd"}),
         (table("", F, PSD), {"quantity": "psd"}),
+        (table("kvals Omega", F, OMEGA), {"frequency_unit": "Hz"}),
+        (npy(np.c_[F, 2 * OMEGA, OMEGA]), {"value_column": 2}),
         (table("f Omega/h^2", F, OMEGA / 0.49), {"quantity": "omega", "h": 0.7}),
         (table("f Log[Omega]", F, np.log(OMEGA)), {"value_scale": "ln"}),
     ],
@@ -218,8 +270,17 @@ def test_an_ambiguity_names_the_option_that_resolves_it(read, text, options):
         (rows("{f:.3f} {y}"), "line 1: .* too few digits"),
         (table("f Omega", F, OMEGA * 1e12), "more than a background can be"),
         ("1e-3 1e-12\n", "at least two rows"),
+        ("", "the file is empty"),
+        ("f,Omega\n", "no rows of numbers"),
+        (rows("{f} {y}") + "2 inf\n", "line 22: the value inf"),
+        (npz(f=F, Omega=OMEGA[:-2]), "row 20: the value is missing"),
+        (npz(k=F, Omega=OMEGA), "wavenumber"),
+        (npy(np.c_[F, np.where(F[4] == F, np.nan, OMEGA)]), "row 5: the value is missing"),
+        (npy(PAIRS)[:-8], "cut short"),
+        (json.dumps(LISTS)[:-9], "not valid JSON"),
+        (json.dumps({"f": [], "Omega": []}), "no rows"),
     ],
-    ids=lambda each: each[:20],
+    ids=lambda each: each[:20] if isinstance(each, str) else "bytes",
 )
 def test_broken_tables(read, text, cause):
     with pytest.raises(ValueError, match=cause):
@@ -244,14 +305,82 @@ def test_a_sensitivity_curve_may_exceed_one(read):
     assert_is(read(text, quantity="h2omega", value_scale="log10"), f, expected)
 
 
-@pytest.mark.filterwarnings("error")
-def test_warns_only_if_the_band_is_cut(read):
-    read("1e-5 1e-12\n1 1e-12\n")
-    read("1e-4 0\n1e-3 1e-12\n1e-2 0\n")
+def test_a_cut_band_is_a_matter_for_the_detector_in_use(read):
+    snr(read("1e-5 1e-12\n1 1e-12\n"))
+    snr(read("1e-4 0\n1e-3 1e-12\n1e-2 0\n"))
     for text in ("1e-3 1e-12\n1 1e-12\n", "10 1e-12\n100 1e-12\n"):
+        found = read(text)
         with pytest.warns(UserWarning, match="taken to be zero") as caught:
-            read(text)
+            snr(found)
         assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("level", [1e-13, 1e-10, 1e-8])
+@pytest.mark.parametrize("quantity", ["asd", "characteristic_strain"])
+def test_strain_without_a_name_is_not_taken_silently(read, quantity, level):
+    psd = PSD * level / OMEGA
+    text = table("", F, np.sqrt(psd if quantity == "asd" else 2 * F * psd))
+    with pytest.warns(UserWarning, match="as small as those of strain.*set quantity"):
+        read(text)
+    assert_is(read(text, quantity=quantity), F, 0 * F + level)
+    read(table("", F, 0 * F + level / 1000))  # a faint h²Ω is not suspected
+
+
+def test_a_pickle_is_never_loaded(read, tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "touched"),)
+
+    trap = np.array([Trap()])
+    for content in (npy(trap), npz(f=F, Omega=OMEGA, more=trap), pickle.dumps(trap)):
+        with pytest.raises(ValueError, match="could run code"):
+            read(content)
+    assert not (tmp_path / "touched").exists()
+
+
+def test_nothing_expands_past_the_limit(read):
+    with zipfile.ZipFile(
+        file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as zipped:
+        for name in "abc":
+            zipped.writestr(f"{name}.npy", bytes(34_000_000))
+    for content in (file.getvalue(), gzip.compress(bytes(10**7)) * 5000):
+        with pytest.raises(ValueError, match="the limit is 100 MB"):
+            read(content)
+    with pytest.raises(ValueError, match="damaged"):  # a header that promises 160 TB
+        read(npy(PAIRS).replace(b"(21, 2), }" + b" " * 12, b"(10000000000000, 2), }"))
+
+
+@pytest.mark.filterwarnings("ignore")
+@settings(seeded, max_examples=300)
+@given(
+    content=st.sampled_from([npy(PAIRS), npz(f=F, y=OMEGA), SAME["gzip"], SAME["xz"]]),
+    place=st.floats(0, 1),
+    junk=st.binary(min_size=1, max_size=3),
+)
+def test_damaged_bytes_give_a_table_or_a_named_error(read, content, place, junk):
+    start = int(place**3 * len(content))
+    with suppress(ValueError):
+        read(content[:start] + junk + content[start + len(junk) :])
+
+
+@pytest.mark.filterwarnings("ignore")
+@settings(seeded, max_examples=300)
+@given(
+    st.recursive(
+        st.none() | st.floats() | st.sampled_from(["f", "1", True, *LISTS.values(), PAIRS]),
+        lambda inner: (
+            st.lists(inner, max_size=3)
+            | st.dictionaries(st.sampled_from(["f", "Omega", "columns", "data", "0", "1"]), inner)
+        ),
+        max_leaves=6,
+    )
+)
+def test_any_json_gives_a_table_or_a_named_error(read, tree):
+    try:
+        read(json.dumps({"data": tree}))
+    except ValueError as error:
+        assert re.search(r"column|row|value|file|JSON|the array '", str(error))
 
 
 def test_nothing_is_evaluated(read, tmp_path):
@@ -275,6 +404,7 @@ def test_the_example_follows_its_formula_and_pickles():
     assert found.source == "sound_waves.csv" and "assumed" not in found.reading
 
 
+@pytest.mark.filterwarnings("ignore:the table covers")
 @pytest.mark.skipif(not SPECTRA.is_dir(), reason="the reference tables are not here")
 def test_reference_tables_give_their_snr():
     expected = {

@@ -7,6 +7,7 @@ __all__ = ['main']
 import gc
 import logging
 import os
+import re
 import sys
 import warnings
 from argparse import Namespace
@@ -24,6 +25,11 @@ def _one_line(message: object) -> str:
     return "".join(c if c.isprintable() else "?" for c in text)
 
 
+def _concerns_the_user(category: type[Warning]) -> bool:
+    for_authors = "Deprecat|FutureWarning|ImportWarning|ResourceWarning"
+    return not any(re.search(for_authors, each.__name__) for each in category.__mro__)
+
+# %% ../../nbs/cli/entry.ipynb #ad0cec65
 def _command(name: str) -> Callable[[Namespace], Report]:
     """The function of a command, imported only now so that --help is instant."""
     return getattr(import_module(f"sgwbinner_nb.cli.{name}"), name)
@@ -34,13 +40,14 @@ def _prepare_process(command: str) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small for more
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it talks about its font cache
     gc.disable()  # a fifth of the start-up would go on searching new modules for garbage
-    import matplotlib.figure  # noqa: F401
+    with warnings.catch_warnings(action="ignore"):  # no result depends on these
+        import matplotlib.figure  # noqa: F401
 
-    _command(command)
+        _command(command)
     gc.freeze()
     gc.enable()
 
-
+# %% ../../nbs/cli/entry.ipynb #d191f765
 def _run(args: Namespace) -> Report:
     command, folder = _command(args.command), Path(args.out).expanduser()
     check_folder(folder)
@@ -49,7 +56,8 @@ def _run(args: Namespace) -> Report:
         report = command(args)
 
         def warned() -> list[str]:
-            return list(dict.fromkeys(_one_line(each.message) for each in caught))
+            ours = (each.message for each in caught if _concerns_the_user(each.category))
+            return list(dict.fromkeys(map(_one_line, ours)))
 
         def summary(path: Path) -> None:
             lines = [report.text(), "", *(f"warning: {each}" for each in warned())]

@@ -28,9 +28,7 @@ def _refuse_options(args: Namespace, why: str, *names: str) -> None:
 
 
 def _read_table(path: str, report: Report, **options: Any) -> SpectrumTable:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the table covers")
-        table = read_spectrum(path, **options)
+    table = read_spectrum(path, **options)
     report.inputs.append(Path(path).expanduser())
     return table
 
@@ -51,20 +49,23 @@ def chosen_spectrum(args: Namespace, report: Report) -> Spectrum:
     return signal
 
 # %% ../../nbs/cli/inputs.ipynb #741e64b4
-def _sensitivity(args: Namespace, report: Report) -> SpectrumTable:
-    way_out = "set quantity", "set --detector-quantity"
+_CURVE_OPTIONS = [f"detector_{name}" for name in TABLE_OPTIONS]
+
+
+def _from_curve(args: Namespace, report: Report, **band: Any) -> Detector:
+    options = {k.removeprefix("detector_"): v for k, v in given(args, *_CURVE_OPTIONS).items()}
     try:
-        table = _read_table(args.detector, report, quantity=args.detector_quantity)
+        with warnings.catch_warnings(record=True) as caught:
+            table = _read_table(args.detector, report, **options)
+            det = tabulated_detector(table, years=args.years, name=table.source, **band)
     except ValueError as error:
-        raise ValueError(str(error).replace(*way_out)) from None
-    if args.detector_quantity is None and 0 < table.values.min() < 1e-17:
-        raise ValueError(
-            f"{table.source}: the noise would fall to h²Ω = {table.values.min():.2g}; is it "
-            "strain? Set --detector-quantity to h2omega, psd, asd or characteristic_strain"
-        )
-    report.facts["detector_reading"] = reading = table.reading.replace(*way_out)
-    report.paragraphs.append(f"The sensitivity in {table.source}: {reading}")
-    return table
+        raise ValueError(with_flags(str(error), of_detector=True)) from None
+    for each in caught:
+        warnings.warn(with_flags(str(each.message), of_detector=True), each.category, stacklevel=2)
+    report.facts["detector_reading"] = reading = with_flags(table.reading, of_detector=True)
+    used = f"The band is {det.f_min:.3g} to {det.f_max:.3g} Hz."
+    report.paragraphs.append(f"The sensitivity in {table.source}: {reading} {used}")
+    return det
 
 # %% ../../nbs/cli/inputs.ipynb #e0b59d35
 BUILT_IN = {"lisa": lisa, "taiji": taiji}
@@ -82,14 +83,13 @@ def chosen_detector(args: Namespace, report: Report) -> Detector:
     """The detector to simulate. Its description is added to `report`."""
     band = given(args, "f_min", "f_max")
     if args.detector.lower() in BUILT_IN:
-        _refuse_options(args, "the detector is not a table", "detector_quantity")
+        _refuse_options(args, "the detector is not a table", *_CURVE_OPTIONS)
         det = replace(built_in_detector(args), **band)
     elif not os.path.exists(os.path.expanduser(args.detector)):
         raise FileNotFoundError(f"the detector {args.detector} is not lisa, taiji or a file")
     else:
         _refuse_options(args, "the detector is a table", "channels", "response", *_LEVELS)
-        table = _sensitivity(args, report)
-        det = tabulated_detector(table, years=args.years, name=table.source, **band)
+        det = _from_curve(args, report, **band)
     report.facts |= detector_facts(det) | given(args, "foregrounds", "method", "seed")
     return det
 

@@ -41,7 +41,6 @@ def _detector_options(parser: Any, simulated: bool) -> None:
     if simulated:
         text = "lisa (default), taiji, or a file with a sensitivity curve"
         add("--detector", default="lisa", metavar="NAME", help=text)
-        add("--detector-quantity", metavar="NAME", help="what that file holds, as for --quantity")
         add("--years", type=float, default=3.0, help="time for which data are taken (default: 3)")
         add("--response", choices=("approx", "exact"), help="default: approx for X, else exact")
     else:
@@ -73,11 +72,20 @@ TABLE_OPTIONS: dict[str, dict[str, Any]] = {
     "frequency_unit": {"metavar": "UNIT", "help": "nHz, uHz, mHz, Hz, kHz, MHz or GHz"},
     "frequency_scale": {"choices": _SCALES},
     "value_scale": {"choices": _SCALES},
-    "h": {"type": float, "help": "Hubble parameter for --quantity omega (default: 0.67)"},
-    "transpose": {"action": argparse.BooleanOptionalAction, "help": "the spectrum runs along rows"},
+    "h": {"type": float, "help": "Hubble parameter of an Omega (default: the file's, or 0.67)"},
+    "transpose": {"action": argparse.BooleanOptionalAction, "help": "the table runs along rows"},
     "decimal": {"metavar": "MARK", "help": "a point or a comma"},
     "encoding": {"metavar": "NAME", "help": "such as utf-8 or latin-1"},
 }
+
+
+def _table_options(parser: Any, whose: str, prefix: str = "") -> None:
+    text = "like --quantity and the other options for a forecast's spectrum" if prefix else None
+    title = f"reading the {whose} table (default: as the file says)"
+    group = parser.add_argument_group(title, text)
+    for name, details in TABLE_OPTIONS.items():
+        short = ["--detector-column"] if prefix and name == "value_column" else []
+        group.add_argument(f"--{prefix}{name.replace('_', '-')}", *short, **details)
 
 
 def _forecast(commands: Any) -> None:
@@ -85,9 +93,8 @@ def _forecast(commands: Any) -> None:
     text = "a table of frequency and h^2 Omega, or a benchmark such as single_peak"
     parser.add_argument("spectrum", metavar="SPECTRUM", help=text)
     _detector_options(parser, simulated=True)
-    group = parser.add_argument_group("reading the table (default: as the file says)")
-    for name, details in TABLE_OPTIONS.items():
-        group.add_argument("--" + name.replace("_", "-"), **details)
+    _table_options(parser, "spectrum's")
+    _table_options(parser, "detector's", "detector-")
 
 # %% ../../nbs/cli/options.ipynb #461e5227
 def _analyse(commands: Any) -> None:
@@ -122,6 +129,7 @@ def _threshold(commands: Any) -> None:
     add("--jobs", type=int, default=1, metavar="N", help="processes, or -1 for all (default: 1)")
     add("--resume", metavar="DIR", help="keep finished work here, and go on from it")
     _detector_options(parser, simulated=True)
+    _table_options(parser, "detector's", "detector-")
 
 
 def command_parser() -> argparse.ArgumentParser:
@@ -153,6 +161,8 @@ _FLAGS = {
     "set decimal": "set --decimal",
     "set encoding": "set --encoding",
     "set transpose": "set --transpose",
+    "set h": "set --h",
+    "give its encoding": "give --encoding",
     "table as dataset": "table as --dataset",
     'method="paper"': "--method paper",
     'response="exact"': "--response exact",
@@ -165,7 +175,16 @@ _NAMES += " frequency_unit frequency_scale value_scale arm_length"
 _FLAGS |= {name: "--" + name.lower().replace("_", "-") for name in _NAMES.split()}
 
 
-def with_flags(message: str) -> str:
-    """`message`, with options in place of the names of Python arguments."""
+def with_flags(message: str, of_detector: bool = False) -> str:
+    """`message`, with options in place of the names of Python arguments.
+
+    If it is `of_detector`, the options for a table are those for the detector's.
+    """
+
+    def flag(found: re.Match[str]) -> str:
+        words, _, name = _FLAGS[found[1]].rpartition("--")
+        is_detectors = of_detector and name.replace("-", "_") in TABLE_OPTIONS
+        return f"{words}--detector-{name}" if is_detectors else _FLAGS[found[1]]
+
     pattern = rf"(?<![\w/'.-])({'|'.join(map(re.escape, _FLAGS))})(?![\w/'-]|\.\w)"
-    return re.sub(pattern, lambda found: _FLAGS[found[1]], message)
+    return re.sub(pattern, flag, message)

@@ -9,7 +9,8 @@ import math
 import re
 from array import array
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,20 @@ def _numbers(line: str, separator: str, decimal: str) -> dict[int, float]:
     parsed = (parse_number(cell, decimal) for cell in split_cells(line, separator))
     return {column: number for column, number in enumerate(parsed) if number is not None}
 
+# %% ../../nbs/tables/grid.ipynb #c084b910
+def _why_no_table(sample: list[tuple[int, str]]) -> str:
+    if sample and re.match(r"(?i)\s*<(!doctype|html|\?xml)", sample[0][1]):
+        return "the file is a web page or XML, not a table; download the raw file"
+    if sample and sample[0][1].startswith("version https://git-lfs"):
+        return "the file is a Git LFS pointer; fetch the table with git lfs pull"
+    rows = [(number, line) for number, line in sample if re.match(r"\W*\d", line)]
+    if not rows:
+        return "the file has a header or other text, but no rows of numbers"
+    number, line = rows[-1]
+    single = any(parse_number(line.strip(' ,;\t"'), mark) is not None for mark in ".,")
+    cause = "there is one column" if single else "no line holds two numbers that can be read"
+    return f"{cause}, and a table needs frequencies and values; line {number} is {line[:60]!r}"
+
 # %% ../../nbs/tables/grid.ipynb #deb34ffc
 def _dialect(sample: list[tuple[int, str]], decimal: str | None) -> tuple[str, str]:
     def score(dialect: tuple[str, str]) -> float:
@@ -56,8 +71,7 @@ def _dialect(sample: list[tuple[int, str]], decimal: str | None) -> tuple[str, s
     scores = {(s, d): score((s, d)) for d in decimal or ".," for s in SEPARATORS}
     separator, mark = max(scores, key=scores.__getitem__)
     if not scores[separator, mark]:
-        found = f"; line {sample[-1][0]} is {sample[-1][1][:60]!r}" if sample else ""
-        raise ValueError(f"no line holds two numbers with the same decimal mark{found}")
+        raise ValueError(_why_no_table(sample))
     halves = r"-?\d+,\d+([eE][-+]?\d+)?, ?-?\d+,\d+[eE][-+]?\d+"
     unclear = [number for number, line in sample if re.fullmatch(halves, line)]
     if len(unclear) > len(sample) / 2:
@@ -110,7 +124,7 @@ def _body_start(
         is_shape = cells == [str(max(2, len(body) - row - 1)), str(len(columns))]
         if not is_shape and _starts_body(cells, columns[counted:], decimal):
             return row
-    raise ValueError("the file has a header and no rows")
+    raise ValueError(_why_no_table([]))
 
 # %% ../../nbs/tables/grid.ipynb #98622bb1
 @dataclass(frozen=True)
@@ -121,13 +135,22 @@ class Grid:
     lines: NDArray[np.int64]  # the line of each cell
     flaws: dict[tuple[int, int], str]  # the text that stands where a number should
     header: list[str]
-    row_names: list[str]
-    notes: list[str]
+    notes: list[str]  # what was assumed in reading it
+    names: list[str] = field(default_factory=list)  # of the columns, empty where there is none
+    row_names: list[str] = field(default_factory=list)
+    footer: list[str] = field(default_factory=list)  # the comments and text after the first row
+    place: str = "line"  # what `lines` counts
+    open_ended: bool = False  # whether the file stops in a number, with no newline
 
-    @property
+    @cached_property
     def columns(self) -> list[int]:
         """The columns that hold numbers."""
         return np.flatnonzero(~np.isnan(self.cells).all(axis=0)).tolist()
+
+    def is_index(self, column: int) -> bool:
+        """Whether `column` merely counts the rows."""
+        values = self.cells[:, column]
+        return len(self.columns) > 2 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
     def transposed(self) -> "Grid":
         """The same table with its rows taken as columns."""
@@ -143,7 +166,7 @@ class Grid:
             notes=[*self.notes, "took the file's rows as columns"],
         )
 
-
+# %% ../../nbs/tables/grid.ipynb #03116a29
 def _check_row(number: int, cells: list[str], width: int, separator: str, decimal: str) -> None:
     """Refuse a row whose numbers might be in the wrong columns, or in another unit."""
     extra = any(parse_number(cell, decimal) is not None for cell in cells[width:])
@@ -184,7 +207,8 @@ def _parse_body(
 # %% ../../nbs/tables/grid.ipynb #74616614
 def parse_grid(text: str, decimal: str | None = None) -> Grid:
     """Find the table in `text`. The `decimal` mark is detected unless given."""
-    lines = numbered_lines(text)
+    if not (lines := numbered_lines(text)):
+        raise ValueError("the file is empty")
     body = [each for each in lines if not each[1].startswith("#")]
     sample = body[:20] + body[20 :: len(body) // 60 + 1]
     separator, decimal = _dialect(sample, decimal)
@@ -207,4 +231,9 @@ def parse_grid(text: str, decimal: str | None = None) -> Grid:
     names = [
         " ".join(split_cells(line, separator)[: columns[0]]) for _, line in body[: min(end, 99)]
     ]
-    return Grid(cells, numbers, flaws, header, names, notes)
+    footer = [line for number, line in lines if number > body[0][0] and line.startswith("#")]
+    footer += [line for _, line in body[end:]]
+    cut = text[-1] in "0123456789."
+    return Grid(
+        cells, numbers, flaws, header, notes, row_names=names, footer=footer, open_ended=cut
+    )

@@ -5,136 +5,52 @@ __all__ = ['SpectrumTable', 'read_spectrum']
 
 # %% ../../nbs/tables/reader.ipynb #3f6f2e0a
 import os
-import re
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.checks import choice, positive
-from ..core.conventions import Array, omega_from_psd, omega_from_strain
-from ..core.signals import Tabulated, warn_if_cut
-from sgwbinner_nb.tables.columns import (
-    UNITS,
-    choose_columns,
-    column_names,
-    has_factor,
-    named_quantity,
-    named_scale,
-    named_unit,
-    runs_along_rows,
-)
-from .grid import Grid, parse_grid
-from .text import read_text
+from ..core.conventions import Array
+from ..core.signals import Tabulated
+from .containers import read_columns
+from .frames import inside_frame
+from .headers import in_order
+from .meaning import SET_QUANTITY, Meaning, Options, Rows, as_omega, interpret
 
 # %% ../../nbs/tables/reader.ipynb #1ce15f0c
 @dataclass(frozen=True, eq=False)
 class SpectrumTable(Tabulated):
-    """h²Ω from the file called `source`. `reading` says how the file was understood."""
+    """A table from the file `source`: call it as a signal, or give it to `tabulated_detector`.
+
+    `values` are a signal's h²Ω at `f` in Hz, and `reading` says how the file was understood.
+    `raw` are the values as the file's own `quantity`, which came from an "option", the column's
+    "name" or an "assumption" (`quantity_from`). `column` is that name, and `comments` are the
+    file's. `signal_error` says why the table cannot be a signal, if so.
+    """
 
     source: str
     reading: str
+    raw: Array | None = field(default=None, repr=False)
+    quantity: str = field(default="h2omega", repr=False)
+    quantity_from: str = field(default="option", repr=False)
+    column: str = field(default="", repr=False)
+    comments: tuple[str, ...] = field(default=(), repr=False)
+    signal_error: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.raw is not None:
+            object.__setattr__(self, "raw", Tabulated(self.f, self.raw).values)
+
+    def _omega(self, f: Array) -> Array:
+        if self.signal_error:
+            raise ValueError(f"{self.source}: {self.signal_error}")
+        return super()._omega(f)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(f"{self.source}: {self.reading}")
-
-
-_BAND = (3e-5, 0.5)  # LISA's, in Hz
-_Lines = NDArray[np.int64]
-
-
-def _refuse(bad: NDArray[np.bool_], lines: _Lines, values: Array, cause: str) -> None:
-    """Raise for the first row that is `bad`; `cause` has a place for its value."""
-    if bad.any():
-        first = bad.argmax()
-        raise ValueError(f"line {lines[first]}: " + cause.format(f"{values[first]:g}"))
-
-# %% ../../nbs/tables/reader.ipynb #2d5da730
-def _cells(
-    grid: Grid, f: int, y: int, linear: bool, notes: list[str]
-) -> tuple[Array, Array, _Lines]:
-    pair = grid.cells[:, [f, y]]
-    used = ~(np.isnan(pair[:, 0]) & np.isnan(pair[:, 1]))
-    used[[row for row, column in grid.flaws if column in (f, y)]] = True
-    if linear and (zero := pair[:, 0] == 0).any():
-        if zero.sum() > 1:
-            cause = "the frequency is {} on several rows; was it written with too few digits?"
-            _refuse(zero, grid.lines[:, f], pair[:, 0], cause)
-        used &= ~zero
-        notes.append("dropped the row at zero frequency")
-    for row, which in np.argwhere(np.isnan(pair) & used[:, None])[:1]:
-        column, what = ((f, "frequency"), (y, "value"))[which]
-        text = grid.flaws.get((row, column))
-        cause = "is missing" if text is None else f"{text[:40]!r} is not a number"
-        raise ValueError(f"line {grid.lines[row, column]}: the {what} {cause}")
-    if used.sum() < 2:
-        raise ValueError("a spectrum needs at least two rows")
-    return pair[used, 0], pair[used, 1], grid.lines[used, y]
-
-# %% ../../nbs/tables/reader.ipynb #e1542d19
-_SCALES = {"linear": "", "log10": "log10 of ", "ln": "ln of "}
-
-
-def _frequency_scale(name: str, x: Array) -> str:
-    x = x[~np.isnan(x)]
-    negative = x.min() <= -1 and (np.sum(x < 0) > 1 or x.size <= 3)
-    spread = np.abs(x).max() < 50 and np.mean((x > 0) & (x < 0.01)) < 0.1
-    return named_scale(name) or ("log" if negative and spread else "linear")
-
-
-def _value_scale(name: str, y: Array, is_omega: bool) -> str:
-    negative = np.all(y[np.isfinite(y)] < 0) and np.median(y) < -1
-    scale = named_scale(name) or ("log" if negative else "linear")
-    if scale == "log" and is_omega and y.max() < -18:
-        raise ValueError(
-            f"the values, at most {y.max():g}, are logarithms to an unknown base: set value_scale "
-            "to 'log10' or 'ln'"
-        )
-    return scale
-
-
-def _linear(x: Array, scale: str, what: str, notes: list[str]) -> tuple[Array, str]:
-    """`x` without its logarithm, and the words for that."""
-    if scale == "log":
-        notes.append(f"assumed that the {what} column holds logarithms to base 10")
-        scale = "log10"
-    choice(f"{what}_scale", scale, _SCALES)
-    return (x if scale == "linear" else 10**x if scale == "log10" else np.exp(x)), _SCALES[scale]
-
-# %% ../../nbs/tables/reader.ipynb #bc706933
-_QUANTITIES = {
-    "h2omega": "h²Ω",
-    "omega": "Ω",
-    "psd": "strain PSD in 1/Hz",
-    "asd": "strain ASD in 1/√Hz",
-    "characteristic_strain": "characteristic strain √(2 f S)",
-}
-
-
-def _quantity(name: str, header: list[str], notes: list[str]) -> str:
-    stated, way_out = named_quantity(name), f"set quantity to one of {', '.join(_QUANTITIES)}"
-    if has_factor(name):
-        raise ValueError(f"the column {name!r} seems to be scaled: undo that, and {way_out}")
-    if stated in ("strain", "derived"):
-        raise ValueError(f"the column {name!r} is not clearly one kind of strain: {way_out}")
-    if stated is None:
-        for line in header:
-            if re.search(r"(?i)\b(strain|psd|asd|h_?c|s_[hn])\b", line):
-                raise ValueError(f"the header speaks of strain, in {line[:60]!r}: {way_out}")
-        notes.append("assumed h²Ω, as the column's name gives no quantity")
-    if stated == "omega":
-        notes.append("assumed that Omega means h²Ω (set quantity to 'omega' if it lacks the h²)")
-    return "h2omega" if stated in (None, "omega") else str(stated)
-
-
-def _as_omega(f: Array, values: Array, quantity: str, h: float) -> Array:
-    if quantity == "characteristic_strain":
-        return omega_from_strain(f, values)
-    if quantity in ("psd", "asd"):
-        return omega_from_psd(f, values if quantity == "psd" else values**2)
-    return values * h**2 if quantity == "omega" else values
 
 # %% ../../nbs/tables/reader.ipynb #7f5e4698
 def _turns(x: Array) -> int:
@@ -142,122 +58,99 @@ def _turns(x: Array) -> int:
     return int(np.count_nonzero(np.diff(signs[signs != 0])))
 
 
-def _in_order(f: Array, y: Array, lines: _Lines, notes: list[str]) -> tuple[Array, Array]:
-    order, steps = np.argsort(f, kind="stable"), np.diff(f)
-    repeated = np.diff(f[order]) == 0
-    differ = ~np.isclose(y[order][1:], y[order][:-1], rtol=1e-6, atol=0)
+def _sorted(rows: Rows, notes: list[str]) -> Rows:
+    new, steps = rows[np.argsort(rows.f, kind="stable")], np.diff(rows.f)
+    repeated = np.diff(new.f) == 0
+    differ = ~np.isclose(new.values[1:], new.values[:-1], rtol=1e-6, atol=0)
     for i in np.flatnonzero(repeated & differ)[:1]:
-        one, other = order[i : i + 2]
         raise ValueError(
-            f"line {lines[other]}: a second value at {f[one]:g} Hz, after line {lines[one]}; "
-            "keep one spectrum in a file, with enough digits to tell its frequencies apart"
+            f"{new.place} {new.lines[i + 1]}: a second value at {new.f[i]:g} Hz, after {new.place} "
+            f"{new.lines[i]}; keep one curve in a file, with enough digits to tell its frequencies "
+            "apart"
         )
-    if 0 < _turns(f) < len(f) / 3 and _turns(y[order]) > 2 * _turns(y) + 2:
-        back = steps * np.median(steps) < 0
-        cause = "the frequencies start again at {} Hz with another spectrum; keep one in a file"
-        _refuse(back, lines[1:], f[1:], cause)
+    if 0 < _turns(rows.f) < rows.f.size / 3 and _turns(new.values) > 2 * _turns(rows.values) + 2:
+        cause = "the frequencies start again at {} Hz with another curve; keep one in a file"
+        rows[1:].refuse(steps * np.median(steps) < 0, rows.f[1:], cause)
     if np.any(steps < 0):
         notes.append("sorted the rows")
     if repeated.any():
         notes.append(f"dropped repeated rows ({repeated.sum()})")
-    kept = order[np.r_[True, ~repeated]]
-    return f[kept], y[kept]
+    return new[np.r_[True, ~repeated]]
+
+# %% ../../nbs/tables/reader.ipynb #1af0b735
+def _checked(rows: Rows, quantity: str, open_ended: bool, notes: list[str]) -> Rows:
+    y = rows.values
+    rows.refuse(np.isnan(y), y, "the value is missing or not a number ({})")
+    rows.refuse(np.isinf(as_omega(rows.f, y, quantity)), y, "the value {} gives no finite h²Ω")
+    if not y.any():
+        raise ValueError("every value is zero; were they written with too few digits, as by %f?")
+    steps = np.diff(np.log10(y[y > 0]))
+    if open_ended and y[-1] > 0 and steps.size > 2:
+        jumps = steps[-1:] > max(4, 3 * np.abs(steps[:-1]).max())
+        cause = "the file seems cut off in its last number, {}; if not, end the line with a newline"
+        rows[-1:].refuse(jumps, y[-1:], cause)
+    return _sorted(rows, notes)
 
 # %% ../../nbs/tables/reader.ipynb #cac30ba2
-def _check_ending(text: str, y: Array, lines: _Lines) -> None:
-    if text[-1].isdigit() or text[-1] == ".":
-        steps = np.diff(np.log10(y[y > 0]))
-        if y[-1] > 0 and steps.size > 2 and steps[-1] > max(4, 3 * np.abs(steps[:-1]).max()):
-            raise ValueError(
-                f"line {lines[-1]}: the file seems cut off in its last number, {y[-1]:g}; "
-                "if that is right, end the line with a newline"
-            )
+def _is_regular(x: Array) -> bool:
+    return any(np.ptp(d) < 0.02 * np.abs(d).max() for d in (np.diff(x), np.diff(np.log(x))))
 
 
-def _check_sense(f: Array, omega: Array, lines: _Lines, guessed: set[str]) -> None:
-    if "columns" in guessed and f.max() < 1e-4 < 1e-3 < omega.max():
+def _check_columns(rows: Rows) -> None:
+    f, y = rows.f, rows.values
+    as_given = in_order(f) and (not in_order(y) or (_is_regular(f) and not _is_regular(y)))
+    if f.max() < 1e-4 < 1e-3 < np.nanmax(y) and not as_given:
         raise ValueError(
-            f"the frequencies would end at {f.max():g} Hz and h²Ω reach {omega.max():g}: "
+            f"the frequencies would end at {f.max():g} Hz and the values reach {np.nanmax(y):g}: "
             "are the columns the other way round? Set frequency_column"
         )
-    if "name" in guessed and 0 < omega.max() < 1e-30:
-        raise ValueError(f"the values stay below {omega.max():g}, as a PSD would: set quantity")
-    if "quantity" in guessed:
-        matters = ((f >= _BAND[0]) & (f <= _BAND[1])) | (omega.min() >= 1)
-        cause = "h²Ω would be {}, more than a background can be; if so meant, set quantity"
-        _refuse(matters & (omega >= 1), lines, omega, cause)
+
+# %% ../../nbs/tables/reader.ipynb #2396676e
+_BAND = (3e-5, 0.5)  # LISA's, in Hz
+
+
+def _check_level(rows: Rows, omega: Array, found: Meaning) -> None:
+    if found.quantity_from != "option" and omega.min() >= 1:
+        raise ValueError(
+            f"h²Ω would be {omega.min():.2g} at its lowest, more than a background can be; is the "
+            f"column mislabelled, or scaled? If not, or to correct it, {SET_QUANTITY}"
+        )
+    if found.quantity_from != "assumption":
+        return
+    if omega.max() < 1e-30:
+        raise ValueError(f"the values stay below {omega.max():g}, as a PSD would: {SET_QUANTITY}")
+    high = rows[rows.f >= _BAND[0]] if omega[rows.f >= _BAND[0]].any() else rows
+    if np.max(high.values * np.sqrt(high.f)) < 1e-17:
+        found.doubts.append(
+            "the column's name gives no quantity, and its values are as small as those of strain. "
+            f"They were read as h²Ω: {SET_QUANTITY}"
+        )
 
 # %% ../../nbs/tables/reader.ipynb #bcb07808
-@dataclass(frozen=True)
-class _Options:
-    frequency_column: str | int | None
-    value_column: str | int | None
-    quantity: str | None
-    frequency_unit: str | None
-    frequency_scale: str | None
-    value_scale: str | None
-    h: float | None
-    decimal: str | None
+def _table(source: str, found: Meaning, open_ended: bool) -> SpectrumTable:
+    rows, notes, signal_error = found.rows, found.notes, ""
+    try:
+        rows = _checked(rows, found.quantity, open_ended, notes)
+    except ValueError as error:
+        inside, signal_error = inside_frame(rows.f, rows.values), str(error)
+        rows = _checked(rows[inside], found.quantity, open_ended and inside[-1], notes)
+        notes.append(f"left out rows at the ends that suit only a noise curve ({np.sum(~inside)})")
+    omega = as_omega(rows.f, rows.values, found.quantity)
+    _check_level(rows, omega, found)
+    if found.quantity_from != "option":
+        try:
+            cause = "h²Ω would be {}, more than a background can be; if so meant, set quantity"
+            rows.refuse((omega >= 1) & (rows.f >= _BAND[0]) & (rows.f <= _BAND[1]), omega, cause)
+        except ValueError as error:
+            signal_error = signal_error or str(error)
 
-    def __post_init__(self) -> None:
-        allowed: dict[str, Any] = {
-            "quantity": _QUANTITIES,
-            "frequency_unit": UNITS,
-            "frequency_scale": _SCALES,
-            "value_scale": _SCALES,
-            "decimal": (".", ","),
-        }
-        for name, choices in allowed.items():
-            if getattr(self, name) is not None:
-                choice(name, getattr(self, name), choices)
-        if self.h is not None and self.quantity != "omega":
-            raise ValueError("h is used only to turn Ω into h²Ω: set quantity to 'omega' as well")
-        if self.h is not None and positive("h", self.h) > 2:
-            raise ValueError(f"h is H0 in units of 100 km/s/Mpc, about 0.7, not {self.h}")
-
-# %% ../../nbs/tables/reader.ipynb #1e334418
-def _interpret(text: str, grid: Grid, given: _Options) -> tuple[Array, Array, str]:
-    names, notes = column_names(grid), list(grid.notes)
-    i, j = choose_columns(grid, names, given.frequency_column, given.value_column, given.quantity)
-    unit = given.frequency_unit or named_unit(names[i], grid.header)
-    if unit is None:
-        notes.append("assumed Hz")
-    quantity = given.quantity or _quantity(names[j], grid.header, notes)
-    h = given.h or 0.67
-    if quantity == "omega":
-        notes.append(f"multiplied by h², with h = {h:g}" + ("" if given.h else " assumed"))
-
-    f_scale = given.frequency_scale or _frequency_scale(names[i], grid.cells[:, i])
-    x, y, lines = _cells(grid, i, j, f_scale == "linear", notes)
-    y_scale = given.value_scale or _value_scale(names[j], y, quantity.endswith("omega"))
-    f, f_words = _linear(x, f_scale, "frequency", notes)
-    values, y_words = _linear(y, y_scale, "value", notes)
-    f = f * UNITS[unit or "Hz"]
-    omega = _as_omega(f, values, quantity, h)
-
-    hint = "; if the column holds logarithms, set"
-    _refuse(f < 0, lines, x, f"the frequency {{}} is negative{hint} frequency_scale")
-    _refuse((f == 0) | np.isinf(f), lines, x, "the frequency {} is out of range")
-    _refuse(values < 0, lines, y, f"the value {{}} is negative{hint} value_scale")
-    _refuse(~np.isfinite(omega), lines, y, "the value {} gives no finite h²Ω")
-    _check_ending(text, values, lines)
-    stated = given.quantity or named_quantity(names[j])
-    asked = {"columns": given.frequency_column, "quantity": given.quantity, "name": stated}
-    _check_sense(f, omega, lines, {what for what, option in asked.items() if option is None})
-    f, omega = _in_order(f, omega, lines, notes)
-
-    if (others := len(grid.columns) - 2) > 0:
-        notes.append(f"ignored {others} other column{'s' * (others > 1)} of numbers")
-    if not omega.any():
-        raise ValueError("every value is zero; were they written with too few digits, as by %f?")
-    f_name, y_name = (f"column {k}" + (f" ({names[k][:60]!r})" if names[k] else "") for k in (i, j))
     done = "; ".join(notes)
-    done = done[0].upper() + done[1:]
-    reading = (
-        f"{f.size} rows from {f[0]:.3g} to {f[-1]:.3g} Hz, with {f_name} as {f_words}frequency in "
-        f"{unit or 'Hz'} and {y_name} as {y_words}{_QUANTITIES[quantity]}. {done}."
-    )
-    return f, omega, reading
+    reading = f"{rows.f.size} rows from {rows.f[0]:.3g} to {rows.f[-1]:.3g} Hz, with "
+    reading += f"{found.summary}." + (f" {done[0].upper()}{done[1:]}." if done else "")
+    return SpectrumTable(
+        rows.f, omega, source, reading, rows.values, found.quantity, found.quantity_from,
+        found.column, tuple(found.comments), signal_error,
+    )  # fmt: skip
 
 # %% ../../nbs/tables/reader.ipynb #c8d239e6
 def read_spectrum(
@@ -274,34 +167,35 @@ def read_spectrum(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> SpectrumTable:
-    """Read a text table as a signal, h²Ω against Hz. Each option overrides what the file says.
+    """Read a table, for use as a signal or in `tabulated_detector`. Options override the file.
 
+    - `path`: text, JSON, .npy or .npz, of up to 100 MB after undoing gzip, bzip2 or xz.
     - `frequency_column`, `value_column`: a name, or an index counted from 0.
     - `quantity`: "h2omega", "omega", "psd", "asd" or "characteristic_strain".
     - `frequency_unit`: "nHz", "uHz", "mHz", "Hz", "kHz", "MHz" or "GHz".
     - `frequency_scale`, `value_scale`: "linear", "log10" or "ln".
-    - `h`: the Hubble parameter for quantity "omega", by default 0.67.
+    - `h`: the Hubble parameter for quantity "omega"; by default the file's, or else 0.67.
     - `transpose`: whether the spectrum runs along rows.
     - `decimal`: "." or ",". `encoding`: any that Python knows.
 
-    A broken or ambiguous table raises ValueError. One that ends inside LISA's band warns.
+    A broken or ambiguous table raises ValueError: here, or when it is used if the fault
+    matters only to a signal or only to a noise curve.
     """
-    given = _Options(
+    given = Options(
         frequency_column, value_column, quantity, frequency_unit,
         frequency_scale, value_scale, h, decimal,
     )  # fmt: skip
     path = Path(path).expanduser()
     source = os.fsencode(path.name or path).decode(errors="replace")
     try:
-        text, notes = read_text(path, encoding)
-        grid = parse_grid(text, decimal)
-        grid.notes.extend(notes)
-        if runs_along_rows(grid) if transpose is None else transpose:
-            grid = grid.transposed()
         with np.errstate(all="ignore"):  # overflows are reported with their line
-            f, omega, reading = _interpret(text, grid, given)
+            grid = read_columns(path, encoding, decimal, transpose)
+            found = interpret(grid, given)
+            if found.may_be_swapped:
+                _check_columns(found.rows)
+            table = _table(source, found, grid.open_ended)
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
-    table = SpectrumTable(f, omega, source, reading)
-    warn_if_cut(table, *_BAND)
+    for doubt in found.doubts:
+        warnings.warn(f"{source}: {doubt}", stacklevel=2)
     return table

@@ -4,6 +4,7 @@
 __all__ = ['TabulatedNoise', 'tabulated_detector']
 
 # %% ../../nbs/tables/sensitivity_curves.ipynb #dfe9cbb4
+import re
 import warnings
 from dataclasses import dataclass, replace
 
@@ -11,9 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.checks import choice, positive
-from ..core.conventions import Array, omega_from_psd, omega_from_strain
+from ..core.conventions import Array, omega_from_psd
 from ..core.detector import Channel, Detector, NoiseComponent
 from ..core.signals import PowerLaw, Signal, Tabulated
+from .frames import inside_frame
+from .meaning import SET_QUANTITY, as_omega
+from .reader import SpectrumTable
+from .words import plain
 
 # %% ../../nbs/tables/sensitivity_curves.ipynb #6e0f26c3
 @dataclass(frozen=True)
@@ -37,33 +42,110 @@ class TabulatedNoise(Signal):
         return self.table(np.clip(f, *ends)) / omega_from_psd(f, np.array(1.0))
 
 # %% ../../nbs/tables/sensitivity_curves.ipynb #c0091436
-def _as_table(
-    f: Tabulated | ArrayLike, values: ArrayLike | None, quantity: str | None
-) -> Tabulated:
-    if isinstance(f, Tabulated) and values is None and quantity is None:
-        return Tabulated(f.f, f.values)
-    if isinstance(f, Tabulated) or values is None:
-        raise TypeError(
-            "give a table from read_spectrum alone (it takes the quantity), or else frequencies, "
-            "values and their quantity"
-        )
+def _noise_curve(f: ArrayLike, values: ArrayLike, quantity: str | None) -> Tabulated:
+    """h²Ω_s, from values of the noise as `quantity`."""
     quantity = choice("quantity", quantity, ("h2omega", "psd", "asd", "characteristic_strain"))
-    f, values = np.asarray(f, dtype=float), np.asarray(values, dtype=float)
-    descending = f.ndim == 1 and f.size > 1 and f[0] > f[-1]
-    given = Tabulated(np.flip(f), np.flip(values)) if descending else Tabulated(f, values)
-    if quantity == "h2omega":
-        return given
+    x: Array = np.asarray(f, dtype=float)
+    y: Array = np.ma.asarray(values, dtype=float).filled(np.nan)
+    if x.ndim == 1 and x.shape == y.shape and np.isfinite(x).all():
+        x, y = x[x != 0], y[x != 0]
+        inside = inside_frame(x, y)
+        x, y = x[inside], y[inside]
+        if x.size > 1 and x[0] > x[-1]:
+            x, y = x[::-1], y[::-1]
+    given = Tabulated(x, y)
     if quantity == "characteristic_strain":
-        return Tabulated(given.f, omega_from_strain(given.f, given.values))
-    return Tabulated(given.f, omega_from_psd(given.f, given.values ** (1 + (quantity == "asd"))))
+        return Tabulated(given.f, omega_from_psd(given.f, given.values**2 / given.f))
+    return Tabulated(given.f, as_omega(given.f, given.values, quantity))
+
+# %% ../../nbs/tables/sensitivity_curves.ipynb #ad09d1d1
+_INTEGRATED = (
+    r"(?i)(pls|plis|plisc|\bpli|\bpisc?)(?![a-z])|(power\W?law|peak)\W(integrated|sensitivit)"
+    r"|\bpi\W(curve|sens)|integrated sensitivit|(?-i:PLI?S|(?<=[a-z2] )PI$|(?<=[a-z])PL?I\b)"
+)
+
+
+def _check_not_integrated(table: SpectrumTable) -> None:
+    places = [table.column]
+    if "noise" not in table.column.lower():
+        places += [table.source, *table.comments]
+    for text in places:
+        words = re.sub(r"(?i)\b(not|no|rather than)\b[^,;.]*", "", plain(text, 2000))
+        if not re.search(_INTEGRATED, words):
+            continue
+        message = (
+            f"{text[:80]!r} speaks of a power-law-integrated sensitivity (PLS), which is not "
+            "noise and would give SNRs far too high: use the detector's noise curve"
+        )
+        if text is table.column:
+            raise ValueError(message)
+        if table.quantity_from != "option":
+            raise ValueError(f"{message}, or set quantity if this is it")
+        return warnings.warn(f"{table.source}: {message}", stacklevel=4)
+
+# %% ../../nbs/tables/sensitivity_curves.ipynb #3c0260de
+def _check_level(table: SpectrumTable, curve: Tabulated) -> None:
+    best, where = curve.values.min(), curve.f[curve.values.argmin()]
+    as_strain = omega_from_psd(curve.f, curve.values**2 / curve.f).min()
+    falls = f"the noise would fall to h²Ω = {best:.2g}"
+    if best < 1e-17 or (table.quantity_from == "assumption" and as_strain < 1e-4):
+        doubt = "is it strain" if table.quantity == "h2omega" else "is it mislabelled"
+        raise ValueError(f"{falls}; {doubt}? To say what it holds, {SET_QUANTITY}")
+    if best < 5e-13 and 3e-4 < where < 3e-2 and "noise" not in table.column.lower():
+        warnings.warn(
+            f"{table.source}: {falls} at {where:.2g} Hz, far below LISA's. A power-law-integrated "
+            "sensitivity (PLS) does that, and would give SNRs far too high; if this is noise, "
+            "set quantity",
+            stacklevel=4,
+        )
+
+# %% ../../nbs/tables/sensitivity_curves.ipynb #0df17c24
+def _from_file(table: SpectrumTable) -> Tabulated:
+    raw, quantity = table.raw, table.quantity
+    if raw is None:
+        raw = table.values * (2 if "characteristic strain √(2 f S)." in table.reading else 1)
+    with_two = r"(?i)(sqrt|h ?[cn] ?2 ?=)\W*2\W*f\W*s"
+    if quantity == "characteristic_strain" and re.search(
+        with_two, plain(" ".join(table.comments), 10**5)
+    ):
+        raw = raw / np.sqrt(2)
+    try:
+        _check_not_integrated(table)
+        curve = TabulatedNoise(_noise_curve(table.f, raw, quantity)).table
+        if table.quantity_from != "option":
+            _check_level(table, curve)
+    except ValueError as error:
+        raise ValueError(f"{table.source}: {error}") from None
+    return curve
+
+# %% ../../nbs/tables/sensitivity_curves.ipynb #4add235a
+def _warn_if_absurd(curve: Tabulated) -> None:
+    if not 1e-19 < (best := curve.values.min()) < 1:
+        verdict = "below any detector's" if best < 1 else "above any background"
+        warnings.warn(
+            f"at its best the noise is h²Ω = {best:.2g}, {verdict}: is the quantity right?",
+            stacklevel=3,
+        )
 
 # %% ../../nbs/tables/sensitivity_curves.ipynb #51279e4b
+def _band(
+    curve: Tabulated, rows: Array, f_min: float | None, f_max: float | None
+) -> tuple[float, float]:
+    """The band asked for. An edge that lies in the frame around the curve moves on to it."""
+    low = curve.f[0] if f_min is None else positive("f_min", f_min)
+    high = curve.f[-1] if f_max is None else positive("f_max", f_max)
+    return (
+        curve.f[0] if rows.min() <= low < curve.f[0] else low,
+        curve.f[-1] if curve.f[-1] < high <= rows.max() else high,
+    )
+
+
 def _chunk_duration(f_min: float, f_max: float, duration: float) -> float:
     wanted = min(30 / f_min, max(5e5 / f_max, 2 / f_min), 4e6 / f_max)
     wanted = max(wanted, 200 / (f_max - f_min))  # a narrow band still needs enough frequencies
     return duration / np.ceil(duration / wanted)
 
-
+# %% ../../nbs/tables/sensitivity_curves.ipynb #2dbc018b
 def tabulated_detector(
     f: Tabulated | ArrayLike,
     values: ArrayLike | None = None,
@@ -79,13 +161,25 @@ def tabulated_detector(
     """A one-channel detector from its sensitivity curve: the noise, not the PLS.
 
     Give a table from `read_spectrum`, or frequencies in Hz with `values` of the `quantity`
-    "h2omega", "psd", "asd" or "characteristic_strain". The noise amplitude is fitted as "level",
-    with a fractional `prior`. The band is the table's, or the part from `f_min` to `f_max`.
+    "h2omega", "psd" (1/Hz), "asd" (1/√Hz) or "characteristic_strain", which is √(f S_n).
+    The noise amplitude is fitted as "level", with a fractional `prior`. The band is the curve's,
+    without walls, zeros or padding at its ends, or the part from `f_min` to `f_max` in Hz. Data
+    are taken for `years`, in chunks of `chunk_duration` seconds (by default suited to the band).
+    `name` appears in figures and summaries.
     """
-    table = _as_table(f, values, quantity)
-    low = table.f[0] if f_min is None else positive("f_min", f_min)
-    high = table.f[-1] if f_max is None else positive("f_max", f_max)
+    if isinstance(f, Tabulated) and values is None and quantity is None:
+        table = _from_file(f) if isinstance(f, SpectrumTable) else Tabulated(f.f, f.values)
+        f = f.f
+    elif isinstance(f, Tabulated) or values is None:
+        raise TypeError(
+            "give a table from read_spectrum alone (it takes the quantity), or else frequencies, "
+            "values and their quantity"
+        )
+    else:
+        table = _noise_curve(f, values, quantity)
     noise = NoiseComponent("level", TabulatedNoise(table), prior=prior)
+    _warn_if_absurd(table)
+    low, high = _band(table, np.asarray(f, dtype=float), f_min, f_max)
     det = Detector((Channel("strain", PowerLaw(1.0), (noise,)),), low, high, years, name=name)
     if chunk_duration is None:
         chunk_duration = _chunk_duration(low, high, det.duration)
