@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import types
 from collections import Counter
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -164,7 +165,7 @@ def test_a_failed_task_alone_is_retried_on_resume(workers, expected, tmp_path):
     (tmp_path / "raise").unlink()
     (tmp_path / "calls").unlink()
     assert bits(run(tmp_path, folder=tmp_path / "out").results) == expected
-    assert calls(tmp_path) == {tuple(VICTIM.values()): 1}
+    assert calls(tmp_path) == {tuple(task.values()): 1 for task in (VICTIM, TASKS[-1])}
 
 
 @pytest.mark.parametrize("mode", ["1", "2", "dask"])
@@ -192,7 +193,8 @@ def test_a_killed_run_resumes(mode, expected, tmp_path):
     subprocess.run([*command, "1"], check=True)
     missing = [task for task in TASKS if identity(task) not in saved]
     assert VICTIM in missing
-    assert calls(tmp_path) == {tuple(task.values()): 1 for task in missing}
+    checked = [task for task in TASKS if task not in missing][-1]
+    assert calls(tmp_path) == {tuple(task.values()): 1 for task in (*missing, checked)}
     resumed = dict(finished(folder))
     assert bits(resumed[identity(task)] for task in TASKS) == expected
 
@@ -213,7 +215,56 @@ def test_a_folder_made_otherwise_is_refused_and_left_intact(expected, tmp_path):
         run(tmp_path / "another closure", folder=folder, settings={"years": 3})
     assert bits(run(tmp_path, folder=folder, settings={"years": 3.0}).results) == expected
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
-    assert set(calls(tmp_path).values()) == {1}
+    assert calls(tmp_path).total() == len(TASKS) + 1  # one was run again, as a check
+
+
+@pytest.mark.parametrize(
+    "task",
+    [
+        "def task(x, seed): return getattr(model, 'value')(x)",
+        "task = (lambda module: lambda x, seed: module.value(x))(model)",
+        "holder = types.SimpleNamespace(m=model)\ndef task(x, seed): return holder.m.value(x)",
+    ],
+)
+def test_an_edit_is_noticed_by_whatever_route_it_is_reached(task, tmp_path):
+    model = types.ModuleType("model")
+    space = {"__name__": "__main__", "model": model, "types": types}
+    exec(task, space)
+    options = {"seed": 1, "folder": tmp_path, "progress": False}
+    model.value = lambda x: 1e-12 * x
+    for _ in range(2):
+        run_campaign(space["task"], grid(x=range(3)), **options)
+    model.value = lambda x: 1.001e-12 * x
+    with pytest.raises(ValueError, match=r"other code.*allow_code_change=True"):
+        run_campaign(space["task"], grid(x=range(5)), **options)
+    assert len(dict(finished(tmp_path))) == 3
+
+
+def test_the_multiprocessing_backend_works(expected, tmp_path):
+    with joblib.parallel_config(backend="multiprocessing"):
+        for n_jobs in (1, 2):
+            assert bits(run(tmp_path, n_jobs=n_jobs).results) == expected
+
+
+def test_the_users_own_initializer_still_runs(tmp_path):
+    with joblib.parallel_config(backend="loky", initializer=os.chdir, initargs=(tmp_path,)):
+        campaign = run_campaign(lambda i, seed: os.getcwd(), grid(i=[0]), seed=1, n_jobs=2)
+    assert Path(campaign.results[0]).samefile(tmp_path)
+
+
+def test_workers_end_with_a_killed_run(tmp_path):
+    (tmp_path / "hang").touch()
+    command = [sys.executable, __file__, str(tmp_path), "2"]
+    process = subprocess.Popen(command, start_new_session=True, stdout=subprocess.PIPE)
+    try:
+        while len(dict(finished(tmp_path / "out"))) < 23:  # one worker hangs, the other is idle
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.kill()
+        process.communicate(timeout=60)  # the pipe closes when the last worker has ended
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def test_blas_has_one_thread_in_tasks_and_is_restored(tmp_path):

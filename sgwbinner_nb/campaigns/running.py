@@ -13,8 +13,8 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
@@ -30,11 +30,10 @@ from sgwbinner_nb.campaigns.journals import (
     finished,
     identity,
     recording,
+    same_result,
 )
+from .workers import Job, Record, records
 from ..core.checks import count
-
-_Record = dict[str, Any]  # a task's identity under "task", and its "result" or its "error"
-_Job = tuple[str, Any]  # a task's identity and its encoded values
 
 # %% ../../nbs/campaigns/running.ipynb #64284cf6
 def grid(**axes: Iterable[Any]) -> list[dict[str, Any]]:
@@ -141,7 +140,7 @@ def _thread_pools(n_modules: int) -> Any:
     return ThreadpoolController()
 
 
-def _run_task(function: Callable[..., Any], seed: int, job: _Job) -> _Record:
+def _run_task(function: Callable[..., Any], seed: int, job: Job) -> Record:
     name, values = job
     _thread_pools(len(sys.modules)).limit(limits=1)  # not undone: other tasks share the process
     try:
@@ -150,62 +149,6 @@ def _run_task(function: Callable[..., Any], seed: int, job: _Job) -> _Record:
     except (Exception, SystemExit) as error:
         message = f"{type(error).__name__}: {error}"
         return {"task": name, "error": message, "traceback": traceback.format_exc()}
-
-# %% ../../nbs/campaigns/running.ipynb #524133be
-def _on_workers(work: Any, jobs: Iterable[_Job], n_jobs: int) -> Iterator[_Record]:
-    """Records as they finish. Some are missing if a worker dies."""
-    from joblib import Parallel, delayed
-    from joblib.externals.loky.process_executor import TerminatedWorkerError
-    from joblib.parallel import get_active_backend
-
-    backend, _ = get_active_backend()
-    if type(backend).__name__ == "DaskDistributedBackend":
-        yield from _on_dask(work, jobs, backend)
-        return
-    parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    with suppress(TerminatedWorkerError):
-        yield from parallel(delayed(work)(job) for job in jobs)
-
-
-def _on_dask(work: Any, jobs: Iterable[_Job], backend: Any) -> Iterator[_Record]:
-    from distributed import KilledWorker, as_completed
-
-    client, options = backend.client, {"pure": False} | backend.submit_kwargs
-    futures = client.map(work, list(jobs), **options)
-    try:
-        for future, record in as_completed(
-            futures, loop=client.loop, with_results=True, raise_errors=False
-        ):
-            if isinstance(record, dict):
-                yield record
-                future.release()
-            else:
-                with suppress(KilledWorker):
-                    yield future.result()  # raises what went wrong in the cluster
-    finally:
-        for future in futures:
-            future.release()  # an interrupted campaign leaves no work on the cluster
-
-# %% ../../nbs/campaigns/running.ipynb #c0829814
-def _records(work: Any, jobs: dict[str, Any], n_jobs: int) -> Generator[_Record, None, None]:
-    """Exactly one record for each job, whatever happens to the workers."""
-    waiting, started = dict(jobs), []
-
-    def start(names: list[str]) -> Iterator[_Job]:
-        for name in names:
-            started.append(name)
-            yield name, jobs[name]
-
-    while waiting:
-        started.clear()
-        for record in _on_workers(work, start(list(waiting)), n_jobs):
-            del waiting[record["task"]]
-            yield record
-        for name in [name for name in started if name in waiting]:
-            job = name, waiting.pop(name)
-            alone = list(_on_workers(work, [job], n_jobs)) or list(_on_workers(work, [job], n_jobs))
-            error = "its worker died three times (out of memory, or a crash in compiled code?)"
-            yield alone[0] if alone else {"task": name, "error": error, "traceback": ""}
 
 # %% ../../nbs/campaigns/running.ipynb #dea8ed57
 class _NotebookLine:
@@ -252,11 +195,10 @@ def _run(
     results = {name: known[name] for name in jobs if name in known}
     waiting, failed = {name: job for name, job in jobs.items() if name not in known}, 0
     with (
-        _thread_pools(len(sys.modules)).limit(limits=1),
         _progress_bar(len(jobs), len(results), show) as bar,
-        closing(_records(work, waiting, n_jobs)) as records,
+        closing(records(work, waiting, n_jobs)) as arriving,
     ):
-        for record in records:
+        for record in arriving:
             save(record)
             name = record["task"]
             if "error" in record:
@@ -267,6 +209,24 @@ def _run(
                 results[name] = decode(record["result"])
             bar.update()
     return Campaign(tuple(map(decode, jobs.values())), tuple(results[name] for name in jobs))
+
+# %% ../../nbs/campaigns/running.ipynb #34521df8
+def _spot_check(work: Any, jobs: dict[str, Any], known: dict[str, Any], folder: object) -> None:
+    """Refuse the `known` results of `folder` if one of them can no longer be reproduced."""
+    if not (done := [name for name in jobs if name in known]):
+        return
+    (record,) = records(work, {done[-1]: jobs[done[-1]]}, n_jobs=1)
+    if "error" in record:
+        now = f"fails with {record['error']}"
+    elif same_result(result := decode(record["result"]), known[done[-1]]):
+        return
+    else:
+        now = f"gives {result!r:.80}, not {known[done[-1]]!r:.80}"
+    raise ValueError(
+        f"the folder {folder} was made with other code: the task {done[-1]:.200} now {now}. "
+        "Something that it uses has changed, or it does not draw only from seed. Use another "
+        "folder or, if its results still hold, pass allow_code_change=True"
+    )
 
 # %% ../../nbs/campaigns/running.ipynb #6ac978da
 def run_campaign(
@@ -291,8 +251,10 @@ def run_campaign(
 
     With a `folder`, results are saved as they finish, and a later call runs only the tasks that
     are new or have failed. A folder is refused if it was made with another `seed`, other
-    `settings` (plain values naming whatever else the results depend on) or other code.
-    `allow_code_change=True` waives the last, for an edit that leaves the saved results valid.
+    `settings` (plain values naming whatever else the results depend on) or other code. To check
+    the code, one finished task is also run again, and must give its saved result.
+    `allow_code_change=True` waives both checks of the code, for an edit that leaves the saved
+    results valid. `progress` shows a bar.
     """
     if isinstance(seed, np.random.Generator):
         seed = int.from_bytes(seed.bytes(16), "big")
@@ -304,9 +266,12 @@ def run_campaign(
     if folder is not None:
         folder = Path(folder).expanduser()
         known = _resume(folder, function, seed, settings or {}, allow_code_change)
-    with recording(None if jobs.keys() <= known.keys() else folder) as save:
-        work = functools.partial(_run_task, function, seed)
-        campaign = _run(work, jobs, known, n_jobs, save, progress)
+    work = functools.partial(_run_task, function, seed)
+    with _thread_pools(len(sys.modules)).limit(limits=1):
+        if not allow_code_change:
+            _spot_check(work, jobs, known, folder)
+        with recording(None if jobs.keys() <= known.keys() else folder) as save:
+            campaign = _run(work, jobs, known, n_jobs, save, progress)
     if campaign.failures:
         warnings.warn(campaign._summary(), RuntimeWarning, stacklevel=2)
     return campaign
