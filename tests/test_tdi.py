@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+import warnings
 from pathlib import Path
 
 import h5py
@@ -10,9 +11,12 @@ import pytest
 from scipy import stats
 
 import sgwbinner_nb as sb
+from sgwbinner_nb.core.conventions import SPEED_OF_LIGHT
+from sgwbinner_nb.tdi.time_domain import FROM_XYZ
 
 RUNS = Path(__file__).parents[2] / "shared" / "tdi"
 POWER_LAW = sb.signals.PowerLaw(1e-10, 2 / 3, pivot=3e-3)
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 simulator = pytest.mark.skipif(not RUNS.is_dir(), reason="the simulator runs are not here")
 
 
@@ -140,3 +144,117 @@ def test_memory_does_not_grow_with_the_duration(tmp_path):
         finally:
             tracemalloc.stop()
     assert peaks[1] - peaks[0] < xyz.nbytes / 20
+
+
+def real_instrument(rng, signal, duration, dt, generation, link_spread=0.3):
+    """X, Y, Z from twelve unequal noises, with arms off by up to 1% and the knee by up to 10%."""
+    n = round(duration / dt)
+    f = np.fft.rfftfreq(2 * n, dt)[1:]
+    arms = 2.5e9 * (1 + rng.uniform(-0.005, 0.005, 3))  # each opposite the spacecraft of its index
+    knee = 4e-4 * rng.uniform(0.9, 1.1)
+    optical = 15e-12 * np.sqrt(1 + (2e-3 / f) ** 4) * 2 * np.pi * f / SPEED_OF_LIGHT
+    mass = 3e-15 * np.sqrt((1 + (knee / f) ** 2) * (1 + (f / 8e-3) ** 4))
+    mass /= 2 * np.pi * f * SPEED_OF_LIGHT
+
+    def draw(asd):
+        level = rng.uniform(1 - link_spread, 1 + link_spread)
+        return level * asd * rng.standard_normal(2 * f.size).view(complex) * np.sqrt(n / (2 * dt))
+
+    links = [(i, j) for i in range(3) for j in range(3) if i != j]
+    delay = {(i, j): np.exp(-2j * np.pi * f * arms[3 - i - j] / SPEED_OF_LIGHT) for i, j in links}
+    masses = {link: draw(mass) for link in links}
+    y = {(i, j): draw(optical) + masses[i, j] + delay[i, j] * masses[j, i] for i, j in links}
+    xyz = []
+    for a, b, c in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        to_b, to_c = delay[a, b] ** 2, delay[a, c] ** 2
+        first = (1 - to_b) * (y[a, c] + delay[a, c] * y[c, a])
+        first -= (1 - to_c) * (y[a, b] + delay[a, b] * y[b, a])
+        xyz.append(np.fft.irfft(np.r_[0, first * (1 - to_b * to_c) ** (generation - 1)])[:n])
+    if signal is None:
+        return np.array(xyz)
+    options = {"duration": duration, "dt": dt, "generation": generation, "seed": rng}
+    sky = sb.simulate_timeseries(signal, noise={"A": 1e-9, "P": 1e-9}, **options)
+    # At long wavelengths each series grows with its two arms, and again with their sum.
+    gain = arms.prod() / arms / 2.5e9**2 * ((arms.sum() - arms) / 5e9) ** (generation - 1)
+    return xyz + gain[:, None] * sky
+
+
+def findings(series, dt, generation, **options):
+    with warnings.catch_warnings(action="ignore"):
+        settings = sb.from_timeseries(series, dt, generation, check=False, **options).settings
+    return " ".join([settings.get("mismatch", ""), *settings.get("doubts", ())]).strip()
+
+
+def clean_case(rng):
+    """The arguments of `findings` for an undamaged run, of any length, rate and loudness."""
+    amplitude, dt = 10 ** rng.uniform(-12, -6), rng.choice([2.5, 5, 10, 15])
+    signal = [
+        None,
+        sb.signals.PowerLaw(amplitude, rng.uniform(-3, 3), pivot=3e-3),
+        sb.signals.Peak(amplitude, 10 ** rng.uniform(-3.3, -1.7), rng.uniform(0.1, 0.5)),
+    ][rng.integers(3)]
+    generation = int(rng.integers(1, 3))
+    xyz = real_instrument(rng, signal, dt * rng.choice([5000, 20_000, 50_000]), dt, generation)
+    for start in rng.integers(xyz.shape[1], size=rng.integers(4)):
+        xyz[:, start : start + rng.integers(1, 100)] = np.nan
+    return (xyz if rng.random() < 0.7 else xyz[0]), dt, generation
+
+
+def test_real_instruments_are_not_taken_for_damage():
+    rng = np.random.default_rng(0)
+    alarms = [found for _ in range(200) if (found := findings(*clean_case(rng)))]
+    assert len(alarms) <= 2, alarms
+
+
+@pytest.fixture(scope="module")
+def noise():
+    return sb.simulate_timeseries(duration=6e5, dt=10, seed=0)
+
+
+@pytest.mark.parametrize("length", [1, 3, 50, 5000])
+@pytest.mark.parametrize("fill", [0.0, -999.0, 1e300, 2e-20, "held", "interpolated"])
+def test_a_dropout_in_one_series_is_a_gap_or_a_doubt(noise, fill, length):
+    rng, damaged, flags = np.random.default_rng(length), noise.copy(), np.zeros(noise.shape[1])
+    for start in rng.integers(1, noise.shape[1] - length, size=3):
+        series = damaged[rng.integers(3)]
+        line = np.linspace(series[start - 1], series[start + length], length + 2)[1:-1]
+        series[start : start + length] = {"held": series[start - 1], "interpolated": line}.get(
+            fill, fill
+        )
+        flags[start : start + length] = 1
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        data = sb.from_timeseries(damaged, 10, 2)
+    if caught:
+        assert length < 4 and "filled dropout" in str(caught[0].message)
+    else:
+        assert "taken as gaps" in data.settings["remarks"][0]
+        flagged = sb.from_timeseries(noise, 10, 2, flags=flags)
+        assert sb.detect(data).sigma == pytest.approx(sb.detect(flagged).sigma, abs=0.3)
+
+
+@pytest.mark.parametrize("generation", [1, 2])
+def test_no_glitch_makes_a_plain_detection(generation):
+    rng, doubted = np.random.default_rng(generation), 0
+    for run in range(40):
+        n = rng.choice([5000, 40_000])  # one chunk, or four
+        xyz = sb.simulate_timeseries(duration=10 * n, dt=10, generation=generation, seed=rng)
+        width, size = rng.choice([1, 20, 200]), xyz.std() * 10 ** rng.uniform(-3, 4)
+        start = [0, n - width, rng.integers(n - width)][run % 3]
+        shape = rng.standard_normal(width) if run % 2 else np.hanning(width + 2)[1:-1]
+        xyz[rng.integers(3), start : start + width] += size * shape
+        if findings(xyz, 10, generation):
+            doubted += 1
+        else:
+            assert sb.detect(sb.from_timeseries(xyz, 10, generation)).sigma < 4
+    assert 10 < doubted < 40
+
+
+@pytest.mark.parametrize("options", [{}, {"det": sb.lisa("AE")}, {"f_min": 5e-3}])
+def test_other_combinations_are_refused(noise, options):
+    X, Y, Z = noise
+    aet = np.array([FROM_XYZ[name] for name in "AET"]) @ noise
+    for series, words in [(aet, "A, E and T"), ((X, -Y, Z), "second has the opposite sign")]:
+        with pytest.raises(ValueError, match=words):
+            sb.from_timeseries(series, 10, 2, **options)
+    assert not findings((Z, Y, X), 10, 2, **options)
+    assert "taken as Michelson X" in sb.from_timeseries(aet[0], 10, 2).settings["remarks"][0]

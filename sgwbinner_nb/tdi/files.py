@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.checks import positive
 from ..core.conventions import Array
@@ -19,6 +20,7 @@ from ..core.foregrounds import Foregrounds
 from ..method.data import Data
 from ..method.noise import or_lisa
 from .time_domain import check_generation
+from .time_stamps import check_times, interval, resolution
 from .timeseries import BLOCK, from_blocks
 
 # %% ../../nbs/tdi/files.ipynb #19466197
@@ -43,38 +45,55 @@ def _number(item: Any, name: str) -> float:
     return positive(f"the attribute {name!r}", value.item() if value.size == 1 else value)
 
 # %% ../../nbs/tdi/files.ipynb #8008372a
-def _check_times(t: Array, dt: float, start: int) -> None:
-    known = np.flatnonzero(np.isfinite(t))
-    slip = np.diff(t[known].astype(float)) - np.diff(known) * dt
-    wrong = np.abs(slip) > 1e-4 * dt + 2 * np.spacing(np.abs(t[known[1:]]))
-    if wrong.any():
-        before, after = known[np.argmax(wrong) :][:2]
-        raise ValueError(
-            f"the sampling is uneven: t steps by {t[after] - t[before]:g} s at sample "
-            f"{start + after}, but dt is {dt:g} s. Resample, or fill missing rows with NaN"
-        )
+_TABLES = "obs/tdi", "H5LISA/PreProcess/TDIdata"
+
+
+def _columns(table: Any, letters: str) -> tuple[int, Callable[[slice], dict[str, NDArray]]]:
+    """The number of rows of `table`, and a function that reads some of them, by column."""
+    name, fields = table.name.lstrip("/"), table.dtype.names
+    if fields is None:
+        if table.dtype.kind != "f" or table.ndim != 2 or 4 not in table.shape:
+            raise ValueError(
+                f"{name!r} holds {table.dtype} of shape {table.shape}, not real numbers in the "
+                "four columns t, X, Y and Z: read it yourself, and call from_timeseries"
+            )
+        if table.shape[1] == 4:
+            return len(table), lambda rows: dict(zip("tXYZ", table[rows].T, strict=True))
+        return table.shape[1], lambda rows: dict(zip("tXYZ", table[:, rows], strict=True))
+    if missing := [letter for letter in letters if letter not in fields]:
+        raise ValueError(f"{name!r} lacks the fields {missing}: it has {list(fields)}")
+    if table.ndim == 0 or table.shape[1:] not in ((), (1,)):
+        raise ValueError(f"{name!r} has shape {table.shape}, not (n,) or (n, 1)")
+
+    def read(rows: slice) -> dict[str, NDArray]:
+        records = table[rows].ravel()
+        return {field: records[field] for field in fields}
+
+    return len(table), read
+
+# %% ../../nbs/tdi/files.ipynb #aa8047b5
+_END_ROWS = 1000  # that are read ahead at each end, for their times
 
 
 def _data_challenge(file: Any, name: str, letters: str) -> _Source:
     table = _dataset(file, name)
-    fields = table.dtype.names or ()
-    if missing := [letter for letter in letters if letter not in fields]:
-        raise ValueError(f"{name!r} lacks the fields {missing}: it has {list(fields)}")
-    if table.shape[1:] not in ((), (1,)) or table.size < 2:
-        raise ValueError(f"{name!r} has shape {table.shape}, not (n,) or (n, 1) with many rows")
-    if "dt" in table.attrs or "t" not in fields:
-        dt = _number(table, "dt")
-    else:
-        dt = positive("the step in t", float(np.median(np.diff(table[:1000]["t"].ravel()))))
+    size, columns = _columns(table, letters)
+    if size < 2:
+        raise ValueError(f"{name!r} has shape {table.shape}, with too few rows")
+    ends = [columns(rows) for rows in (np.s_[:_END_ROWS], np.s_[-_END_ROWS:])]
+    times = [end["t"] for end in ends if "t" in end]
+    rounding = max(map(resolution, times), default=0.0)
+    stated = "dt" in table.attrs or not times
+    dt = _number(table, "dt") if stated else interval(times[0], times[1], size, rounding)
 
     def read(start: int, stop: int) -> Array:
         first = max(start - 1, 0)  # one row more, to check the step between two blocks
-        rows = table[first:stop].ravel()
-        if "t" in fields:
-            _check_times(rows["t"], dt, first)
+        rows = columns(np.s_[first:stop])
+        if times:
+            check_times(rows["t"], dt, rounding, first)
         return np.array([rows[letter][start - first :] for letter in letters], dtype=float)
 
-    return _Source(len(table), dt, None, read)
+    return _Source(size, dt, None, read)
 
 # %% ../../nbs/tdi/files.ipynb #6a7e6c8c
 def _mojito(file: Any, letters: str) -> _Source:
@@ -101,8 +120,8 @@ def _mojito(file: Any, letters: str) -> _Source:
 
 # %% ../../nbs/tdi/files.ipynb #41b23102
 def _source(file: Any, dataset: str | None, letters: str, generation: int | None) -> _Source:
-    if dataset is not None or "obs/tdi" in file:
-        source = _data_challenge(file, "obs/tdi" if dataset is None else dataset, letters)
+    if tables := [name for name in _TABLES if name in file] if dataset is None else [dataset]:
+        source = _data_challenge(file, tables[0], letters)
     elif "tdis" in file:
         source = _mojito(file, letters)
     else:
@@ -137,14 +156,15 @@ def read_tdi(
     """Data from an HDF5 file of the LISA Data Challenge or of Mojito L1, read block by block.
 
     `generation` is needed unless the file states it, as Mojito files do. `dataset` names a Data
-    Challenge table other than "obs/tdi". `progress` shows a bar on standard error. `det`,
-    `foregrounds` and the `options` (`arm_length`, `f_min`, `f_max`, `f_min_T`, `null_width`,
-    `chunk_duration`, `drop` and `check`) are those of `from_timeseries`.
+    Challenge table of t, X, Y and Z other than "obs/tdi" or Radler's "H5LISA/PreProcess/TDIdata".
+    `progress` shows a bar on standard error. `det`, `foregrounds` and the `options` (`arm_length`,
+    `f_min`, `f_max`, `f_min_T`, `null_width`, `chunk_duration`, `drop` and `check`) are those of
+    `from_timeseries`, and so are the checks of the data and their warnings.
     """
     import h5py
     from tqdm import tqdm
 
-    path = Path(path)
+    path = Path(path).expanduser()
     path.open("rb").close()  # for Python's plain errors, if it is missing or a folder
     only_x = det is not None and [each.name for each in or_lisa(det).channels] == ["X"]
     letters = "X" if only_x else "XYZ"

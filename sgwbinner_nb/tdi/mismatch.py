@@ -9,7 +9,9 @@ from scipy import special
 
 from ..core.channels import arm_phase
 from ..core.conventions import Array
+from ..core.detector import Detector
 from ..method.data import Data
+from .periodograms import nominal_psd
 from .time_domain import arm_length
 
 # %% ../../nbs/tdi/mismatch.ipynb #332530d2
@@ -72,23 +74,43 @@ def _typical(data: Data) -> tuple[Array, Array, Array]:
     centres = np.sqrt(data.chunks.edges[1:] * data.chunks.edges[:-1])
     return centres, ratio, data.chunks.modes.sum(axis=0)
 
+# %% ../../nbs/tdi/mismatch.ipynb #7834b4f0
+def _copies_noise(f: Array, ratio: Array, noise: Array) -> bool:
+    known = np.isfinite(ratio)
+    if known.any(axis=0).sum() < 3 or not 10 < ratio[known].min() > ratio[known].max() / 10:
+        return False
+    log_f, log_power = np.log(f * np.ones_like(ratio))[known], np.log(ratio * noise)[known]
+    about_power_law = log_power - np.polyval(np.polyfit(log_f, log_power, 1), log_f)
+    return bool(np.std(np.log(ratio[known])) < np.std(about_power_law) / 2)
 
-def _excess(ratio: Array, noise: Array, modes: Array) -> str | None:
+# %% ../../nbs/tdi/mismatch.ipynb #39e3c36e
+_LEAK_INTO_T = 1e-3  # of the power in A or E; arms that differ by 1% give about a tenth of this
+
+
+def _leak(det: Detector, f: Array, ratio: Array) -> Array:
+    """The most that unequal arms can add to each channel's `ratio` to its noise."""
+    is_T = np.array([[channel.name == "T"] for channel in det.channels])
+    psd = np.array([nominal_psd(channel, f, 1.0, 2) for channel in det.channels])
+    return is_T * _LEAK_INTO_T * np.fmax.reduce(~is_T * ratio * psd, axis=0, initial=0) / psd
+
+
+def _excess(det: Detector, f: Array, ratio: Array, modes: Array) -> str | None:
     least, most = np.fmin.reduce(ratio, axis=None), np.fmax.reduce(ratio, axis=None)
-    power = ratio * noise
+    noise = det.noise_shapes(f).sum(axis=0)
+    power, own = ratio * noise, (ratio - _leak(det, f, ratio)) * noise
     if 1e27 < least < 1e33 and np.nanmedian(ratio) < 1e34:
         return (
             f"the power is {least:.0e} times the noise or more: the series seem to be in Hz. "
             "Divide them by the laser frequency, about 2.8e14 Hz"
         )
-    if least > 10 and most < 10 * least:
+    if _copies_noise(f, ratio, noise):
         return (
             f"the power is about {np.nanmedian(ratio):.2g} times the noise at all "
             "frequencies: check that the series are in fractional frequency, and the levels of det"
         )
     margin = np.exp(3 / np.sqrt(np.maximum(modes, 1)))
-    unshared = power / margin > 1.5 * np.fmin.reduce(power * margin, axis=0) + 10 * noise
-    impossible = (ratio > 10) & (power > (1e-2 if least > 10 else 1))
+    unshared = own / margin > 1.5 * np.fmin.reduce(power * margin, axis=0) + 10 * noise
+    impossible = (own > 10 * noise) & (own > (1e-2 if least > 10 else 1))
     if impossible.any() or unshared.sum(axis=1).max() >= 3:
         return (
             f"the power is up to {most:.0e} times the noise, in a way that no background can "
@@ -102,13 +124,12 @@ def find_mismatch(data: Data, generation: int) -> str | None:
     """Why data from a time series cannot be noise plus a background, or None if they can."""
     ratio, power = data.power / data.cells.noise.sum(axis=0), 1 if generation == 2 else -1
     f, typical, modes = _typical(data)
-    noise = data.detector.noise_shapes(f).sum(axis=0)
-    excess, quiet = _excess(typical, noise, modes), _too_quiet(data, ratio)
+    excess, quiet = _excess(data.detector, f, typical, modes), _too_quiet(data, ratio)
 
     # Laser noise and glitches have no nulls, so they leave the same cusps as a missing generation.
     x = arm_phase(f, arm_length(data.detector.channels[0]))
     in_band = np.where(x < 0.6, 4 * np.sin(2 * x) ** 2, 2)
-    laser = _excess(typical * in_band**power, noise, modes) is not None
+    laser = _excess(data.detector, f, typical * in_band**power, modes) is not None
     glitch = _in_bands(data, ratio)[0].max() > 3 * np.fmax.reduce(typical, axis=None) + 3
 
     if not (laser or glitch) and _is_other_generation(data, ratio, power):

@@ -4,6 +4,7 @@
 __all__ = ['BLOCK', 'from_blocks', 'from_timeseries']
 
 # %% ../../nbs/tdi/timeseries.ipynb #fc8fed05
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -17,14 +18,24 @@ from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds, listed_foregrounds
 from ..method.data import NO_MODES, Chunks, Data, coarse_grain
 from ..method.noise import lisa, or_lisa
+from .combination import LONG_WAVES, directions, wrong_combination
+from sgwbinner_nb.tdi.damage import (
+    Burst,
+    WithoutDropouts,
+    burst_threshold,
+    describe_bursts,
+    find_doubts,
+    strongest_burst,
+)
 from .mismatch import find_mismatch
 from sgwbinner_nb.tdi.periodograms import (
     FIRST_HARMONIC,
+    Amplitudes,
     Segment,
+    amplitudes,
     modes_per_frequency,
     nominal_psd,
     padded,
-    periodogram,
     segments,
     with_leakage,
 )
@@ -41,6 +52,7 @@ class _Plan:
     generation: int
     null_width: float
     f_min_T: float
+    n_samples: int
 
     @cached_property
     def edges(self) -> Array:
@@ -75,18 +87,45 @@ def _grid(plan: _Plan, n: int) -> tuple[slice, NDArray[np.intp], Array]:
     return slice(first - 1, last + 2), np.searchsorted(plan.edges[1:-1], f), np.array(psd)
 
 
-def _in_slots(plan: _Plan, segment: Segment, window: Array) -> Array:
-    """Per channel and slot: the sum of the ratios, their number, and the number lost to leakage."""
+def _in_slots(plan: _Plan, xyz: Amplitudes, window: Array) -> tuple[Array, Amplitudes]:
+    """Per channel and slot: the sum of the ratios, their number, and the number lost to leakage.
+
+    With them come the channels' amplitudes in the band, which are zero where they do not count.
+    """
     harmonics, slots, psd = _grid(plan, padded(window.size))
     rotation = np.array([FROM_XYZ[channel.name] for channel in plan.det.channels])
-    samples = rotation[:, : len(segment.samples)] @ segment.samples
-    power = periodogram(samples, window, plan.dt, plan.generation)
-    ratio = (power[:, harmonics] / with_leakage(psd, window))[:, 1:-1]
+    values = (rotation[:, : len(xyz)] @ xyz[:, harmonics].view(float)).view(complex)[:, 1:-1]
+    ratio = (values.real**2 + values.imag**2) / with_leakage(psd, window)[:, 1:-1]
     leaky = np.isnan(ratio)
     terms = np.where(leaky, 0, ratio), ~leaky, leaky
     sums = np.array([[np.bincount(slots[1:-1], row, plan.f.size) for row in t] for t in terms])
     sums[2, :, plan.edges[1:] * window.size * plan.dt < FIRST_HARMONIC - 1] = 1
-    return sums * plan.wanted
+    return sums * plan.wanted, values * (plan.wanted[:, slots[1:-1]] & ~leaky)
+
+# %% ../../nbs/tdi/timeseries.ipynb #1e0d0366
+_FILTERED = 1e-3  # of the nominal noise
+
+
+def _long_waves(plan: _Plan, xyz: Amplitudes, window: Array) -> Amplitudes:
+    channel, duration = plan.det.channels[0], padded(window.size) * plan.dt
+    highest = min(LONG_WAVES * SPEED_OF_LIGHT / (2 * np.pi * arm_length(channel)), 0.25 / plan.dt)
+    harmonics = np.arange(FIRST_HARMONIC, int(highest * duration) + 1)
+    noise = nominal_psd(channel, harmonics / duration, plan.dt, plan.generation)
+    values = xyz[:, harmonics]
+    return values * (np.linalg.norm(values, axis=0) ** 2 > _FILTERED * noise)
+
+
+def _inspect(
+    plan: _Plan, xyz: Amplitudes, in_band: Amplitudes, window: Array
+) -> tuple[tuple[float, int], Array]:
+    """A segment's strongest burst, and the directions of its long waves."""
+    burst = strongest_burst(in_band, window)
+    if len(xyz) == 1:
+        return burst, np.zeros((3, 3))
+    waves = _long_waves(plan, xyz, window)
+    if wrong_combination(C := directions(waves)):
+        burst = max(burst, strongest_burst(waves.sum(axis=0, keepdims=True), window))
+    return burst, C
 
 # %% ../../nbs/tdi/timeseries.ipynb #89fa1bdc
 class _Sums:
@@ -97,14 +136,23 @@ class _Sums:
         self.spans: dict[int, tuple[float, float]] = {}
         self.seconds, self.longest, self.n_segments = 0.0, 0.0, 0
         self.n_frequencies = 0.0
+        self.bursts: list[Burst] = []
+        self.directions = np.zeros((3, 3))
 
     def add(self, segment: Segment, chunk: int) -> None:
-        window, total = segment.window()
-        sums, dt = _in_slots(self.plan, segment, window), self.plan.dt
+        (window, total), plan, dt = segment.window(), self.plan, self.plan.dt
+        xyz = amplitudes(segment.samples, window, dt, plan.generation)
+        sums, values = _in_slots(plan, xyz, window)
         if not sums[1].any():
             return
         self.slots += modes_per_frequency(window, total) * sums[:2]
         self.n_frequencies += sums[1].sum()
+
+        (strength, sample), C = _inspect(plan, xyz, values, window)
+        if strength > burst_threshold(plan.n_samples):
+            self.bursts.append(Burst(strength, segment.start + sample, chunk))
+        else:
+            self.directions += C
 
         # Chunks can be compared only in the bands that they cover in full.
         bands = sums.reshape(*sums.shape[:2], -1, _SLOTS_PER_BAND).sum(axis=-1)
@@ -115,7 +163,7 @@ class _Sums:
         self.seconds += end - start - sum(segment.shared) / 2 * dt
         self.longest, self.n_segments = max(self.longest, end - start), self.n_segments + 1
 
-
+# %% ../../nbs/tdi/timeseries.ipynb #210204fa
 def _add_up(plan: _Plan, blocks: Iterable[Array], drop: set[int]) -> _Sums:
     sums, length = _Sums(plan), round(plan.det.chunk_duration / plan.dt)
     chunk, opened = -1, -length
@@ -164,11 +212,10 @@ def _pool(sums: _Sums) -> Data:
     if sums.seconds < _SHORTEST or edges.size <= 20:
         raise ValueError(
             f"too little usable data: {sums.seconds:g} s in {max(edges.size - 1, 0)} frequency "
-            f"cells, where {_SHORTEST:g} s and 20 cells are needed. Samples that are NaN, zero or "
-            "flagged are gaps, and stretches of a few hundred samples between gaps are too short"
+            f"cells, where {_SHORTEST:g} s and 20 cells are needed. A gap is where any series is "
+            "NaN, flagged, zero, constant, on a straight line (as a time column is) or too large "
+            "for a fractional frequency. A few hundred samples between gaps are too few"
         )
-    if not np.isfinite(sums.slots).all():
-        raise ValueError("the power overflows: the series must be in fractional frequency")
     f, (total, modes) = plan.f[filled], sums.slots[..., filled]
     noise = plan.det.noise_shapes(f)
     nominal = noise.sum(axis=0)
@@ -213,6 +260,22 @@ def _limits(
         raise ValueError(f"chunk_duration must be at least 200 samples, {200 * dt:g} s")
     return replace(det, f_min=f_min, f_max=f_max, chunk_duration=chunk)
 
+# %% ../../nbs/tdi/timeseries.ipynb #cfc541b5
+def _findings(data: Data, sums: _Sums, n_filled: int) -> dict[str, object]:
+    mismatch = find_mismatch(data, sums.plan.generation)
+    if combination := wrong_combination(sums.directions):
+        mismatch = f"the data are far from the noise model: {combination}"
+    if mismatch and sums.bursts:
+        mismatch += f". Also, {describe_bursts(sums.bursts, sums.plan.dt)}: set it to NaN"
+    remarks = []
+    if data.detector.channels[0].name == "X":
+        remarks.append("a single series was taken as Michelson X: A or E would give a false signal")
+    if n_filled:
+        remarks.append(f"{n_filled:,} samples were taken as gaps, being filled in some series")
+    doubts = () if mismatch else find_doubts(data, sums.bursts)
+    found = {"mismatch": mismatch, "doubts": doubts, "remarks": tuple(remarks)}
+    return {name: finding for name, finding in found.items() if finding}
+
 # %% ../../nbs/tdi/timeseries.ipynb #f244a80c
 def from_blocks(
     blocks: Iterable[Array],
@@ -242,18 +305,21 @@ def from_blocks(
     if not isinstance(foregrounds, bool | np.bool_):
         listed_foregrounds(foregrounds, det)  # fail before the long read, not after it
 
-    with np.errstate(over="ignore", invalid="ignore"):  # _pool checks the result
-        sums = _add_up(_Plan(det, dt, generation, null_width, f_min_T), blocks, dropped)
-    data = _pool(sums)
+    n_series = 1 if det.channels[0].name == "X" else 3
+    mended = WithoutDropouts(block[:n_series] for block in blocks)
+    with np.errstate(over="ignore", invalid="ignore"):  # a gap may hold any value
+        sums = _add_up(_Plan(det, dt, generation, null_width, f_min_T, shape[1]), mended, dropped)
     settings: dict[str, object] = {"dt": dt, "generation": generation, "n_samples": shape[1]}
     settings |= {"f_min": det.f_min, "f_max": det.f_max, "f_min_T": float(f_min_T)}
     settings |= {"null_width": float(null_width), "chunk_duration": det.chunk_duration}
     settings["drop"] = tuple(sorted(dropped))
-    if (mismatch := find_mismatch(data, generation)) is not None:
-        if check:
-            raise ValueError(f"{mismatch}. To look at them anyway, pass check=False")
-        settings["mismatch"] = mismatch
-    return replace(data, settings=settings).with_foregrounds(foregrounds)
+    data = replace(_pool(sums), settings=settings)
+    data = replace(data, settings=settings | _findings(data, sums, mended.n_filled))
+    if check and "mismatch" in data.settings:
+        raise ValueError(f"{data.settings['mismatch']}. To look at them anyway, pass check=False")
+    for doubt in data.settings.get("doubts", ()):
+        warnings.warn(doubt, stacklevel=3)
+    return data.with_foregrounds(foregrounds)
 
 # %% ../../nbs/tdi/timeseries.ipynb #8bb90f5c
 BLOCK = 2**17  # samples
@@ -302,7 +368,8 @@ def from_timeseries(
     """Data from Michelson TDI in fractional frequency, sampled every `dt` seconds.
 
     `xyz` has shape (3, n), which gives the channels A, E and T, or (n,) for X alone. `generation`
-    is 1 or 2. Samples that are NaN, masked, zero in all series or nonzero in `flags` are gaps.
+    is 1 or 2. Samples that are NaN, masked or nonzero in `flags` are gaps. So are dropouts, where
+    any series is zero, 1 or more in size, or constant or on a straight line for four samples.
 
     `det` gives the channels and nominal noise; by default LISA's, with the exact response.
     `arm_length` is the orbits' mean arm in metres, if that is not the detector's nominal one.
@@ -312,7 +379,9 @@ def from_timeseries(
     leave out, by the numbers that `stationarity` gives.
 
     Data that cannot be noise plus a background raise a ValueError with the likely cause. With
-    `check=False` they are returned with that message in `settings["mismatch"]`.
+    `check=False` they are returned with that message in `settings["mismatch"]`. A glitch or
+    unsteady power gives a warning, which is kept in `settings["doubts"]`. What was assumed or
+    mended is in `settings["remarks"]`.
     """
     series, flags = _series(xyz, flags)
     return from_blocks(
