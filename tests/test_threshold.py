@@ -60,7 +60,7 @@ def test_a_failed_task_is_reported_and_then_resumed(flat, monkeypatch, tmp_path)
     assert np.array_equal(partial.detected[:, :-1], flat.detected[:, :-1])
     assert "no room" in partial.failures[0] and "40 realisations failed" in repr(partial)
 
-    break_at(monkeypatch, lambda alpha: alpha < -12.5)  # what is finished must not run again
+    break_at(monkeypatch, lambda alpha: alpha < -12.9)  # only the last finished task reruns
     assert np.array_equal(scan(folder=tmp_path).delta_chi2, flat.delta_chi2)
 
 

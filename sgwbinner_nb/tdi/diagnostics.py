@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import ndimage, optimize, special
 
 from ..core.conventions import SPEED_OF_LIGHT, Array
 from ..core.style import COLOURS, get_axes, legend_above, plain
@@ -99,6 +99,10 @@ def measure_arm_length(data: Data) -> Estimate:
     return Estimate(assumed * (1 + best.x[0]), assumed * scatter / np.linalg.norm(best.jac))
 
 # %% ../../nbs/tdi/diagnostics.ipynb #e686c39a
+_STEEP = 10  # the rise in power, within an octave, that makes a flank
+_SHORT = 40  # modes in a band: leakage reaches about half as many harmonics
+
+
 def _effective_modes(data: Data, chunks: Chunks) -> Array:
     ratio = data.power / data.cells.noise.sum(axis=0)
     in_band = (
@@ -107,7 +111,9 @@ def _effective_modes(data: Data, chunks: Chunks) -> Array:
     n = data.modes
     total, first, second = np.array([n, n * ratio, n * ratio**2 * n / (n + 1)]) @ in_band
     share = np.divide(first**2, total * second, out=np.ones_like(total), where=second > 0)
-    return chunks.modes * np.minimum(share, 1)
+    level = np.divide(first, total, out=np.zeros_like(total), where=total > 1e-3)
+    flank = ndimage.maximum_filter1d(level, 5) > _STEEP * level
+    return chunks.modes * np.minimum(share, 1) * ~(flank & (chunks.modes < _SHORT))
 
 # %% ../../nbs/tdi/diagnostics.ipynb #d09de4c0
 def _scores(ratio: Array, modes: Array) -> tuple[Array, Array]:

@@ -368,8 +368,7 @@ def from_timeseries(
     """Data from Michelson TDI in fractional frequency, sampled every `dt` seconds.
 
     `xyz` has shape (3, n), which gives the channels A, E and T, or (n,) for X alone. `generation`
-    is 1 or 2. Samples that are NaN, masked or nonzero in `flags` are gaps. So are dropouts, where
-    any series is zero, 1 or more in size, or constant or on a straight line for four samples.
+    is 1 or 2. Samples that are NaN, masked, nonzero in `flags` or filled in any series are gaps.
 
     `det` gives the channels and nominal noise; by default LISA's, with the exact response.
     `arm_length` is the orbits' mean arm in metres, if that is not the detector's nominal one.
@@ -378,10 +377,8 @@ def from_timeseries(
     `null_width` on each side of each null. `chunk_duration` is in seconds; `drop` lists chunks to
     leave out, by the numbers that `stationarity` gives.
 
-    Data that cannot be noise plus a background raise a ValueError with the likely cause. With
-    `check=False` they are returned with that message in `settings["mismatch"]`. A glitch or
-    unsteady power gives a warning, which is kept in `settings["doubts"]`. What was assumed or
-    mended is in `settings["remarks"]`.
+    Data that cannot be noise plus a background raise a ValueError, or with `check=False` carry it
+    in `settings["mismatch"]`. A glitch or unsteady power warns, and stays in `settings["doubts"]`.
     """
     series, flags = _series(xyz, flags)
     return from_blocks(
