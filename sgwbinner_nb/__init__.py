@@ -15,7 +15,7 @@ from .method.contours import Contours, contours
 from .method.data import Data
 from .method.fitting import FitError
 from .method.noise import lisa
-from .method.other_detectors import taiji
+from .method.other_detectors import taiji, tianqin
 from .method.power_laws import Bin, GlobalFit, fit_global
 from .method.results import Fit
 from .method.sensitivity import pls, snr
@@ -23,7 +23,9 @@ from .method.simulation import draw_chunks, simulate
 from .method.threshold import ThresholdScan, plot_threshold, threshold_scan
 from .method.uncertain_noise import marginal_snr, noise_tolerance
 from .models import sources, templates
+from .models.bayes_factor import log_bayes_factor
 from .models.fisher import Forecast, fisher_forecast
+from .models.maps import SnrMap, plot_snr_map, snr_map
 from .models.sampling import Posterior, plot_corner, sample_posterior
 from .models.template_fits import Ranking, TemplateFit, fit_template, rank_templates
 from .plots.bins import plot_contours, plot_noise_levels
@@ -73,6 +75,7 @@ __all__ = [
     "Reconstruction",
     "ShapeTest",
     "SmoothReconstruction",
+    "SnrMap",
     "SpectrumTable",
     "Stationarity",
     "TemplateFit",
@@ -91,6 +94,7 @@ __all__ = [
     "grid",
     "lisa",
     "load",
+    "log_bayes_factor",
     "marginal_snr",
     "measure_arm_length",
     "measure_coverage",
@@ -103,6 +107,7 @@ __all__ = [
     "plot_reconstruction",
     "plot_residuals",
     "plot_sensitivity",
+    "plot_snr_map",
     "plot_stationarity",
     "plot_strain_sensitivity",
     "plot_threshold",
@@ -122,11 +127,13 @@ __all__ = [
     "simulate",
     "simulate_timeseries",
     "snr",
+    "snr_map",
     "sources",
     "stationarity",
     "tabulated_detector",
     "taiji",
     "templates",
     "threshold_scan",
+    "tianqin",
     "upper_limit",
 ]

@@ -6,22 +6,26 @@ __all__ = ['Forecast', 'fisher_forecast']
 # %% ../../nbs/models/fisher.ipynb #15f60f50
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..core.checks import evaluate
 from ..core.conventions import Array
 from ..core.detector import Detector
-from ..core.foregrounds import Foreground, Foregrounds, listed_foregrounds
+from ..core.foregrounds import Foreground, Foregrounds
 from ..core.values import Estimate, Record, Table
 from ..method.data import allowances
 from ..method.likelihood import Likelihood
 from ..method.noise import or_lisa
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
+from .caveats import caveats_of, collect_caveats
+from .degeneracies import measured_combinations
 from .parameters import Model, Priors, Start, parameter_space
+from .template_fits import _ambiguous
 from .template_likelihood import Family, TemplateLikelihood, laplace
+from .template_search import Point, with_aliases
 
 # %% ../../nbs/models/fisher.ipynb #fa0c0eb5
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +34,8 @@ class Forecast(Record):
 
     `covariance` is that of the `free` parameters. `snr` counts foregrounds as noise. `warnings`
     repeats what the forecast warned of. `detector` and `foregrounds` are those it was made for;
-    a forecast from a file of format 1 has no detector.
+    a forecast from a file of format 1 has no detector. Where parameters are degenerate,
+    `combinations` holds the sums of them that are measured, near these values.
     """
 
     params: Mapping[str, Estimate]
@@ -41,14 +46,16 @@ class Forecast(Record):
     warnings: tuple[str, ...]
     detector: Detector | None = None
     foregrounds: tuple[Foreground, ...] = ()
+    combinations: Mapping[str, Estimate] = field(default_factory=dict)
 
     def _table(self) -> Table:
         levels = ", ".join(f"{name} = {estimate}" for name, estimate in self.noise.items())
         notes = (levels, f"SNR {self.snr:.5g}, counting any foregrounds as noise", *self.warnings)
         allowed = allowances(self.detector, self.foregrounds) if self.detector else ()
-        return Table("Fisher forecast", (), tuple(self.params.items()), notes + allowed)
+        rows = (*self.params.items(), *self.combinations.items())
+        return Table("Fisher forecast", (), rows, notes + allowed)
 
-
+# %% ../../nbs/models/fisher.ipynb #b7c892a2
 def fisher_forecast(
     model: Model,
     params: Start,
@@ -60,17 +67,24 @@ def fisher_forecast(
     """The errors to expect on `model(f, **params)`, marginalised over noise and foregrounds.
 
     `params` holds the true values, in any form that `fit_template` takes as `start`; `priors` is
-    as there. Warns if parameters are degenerate, or too weakly measured for Gaussian errors.
+    as there. `det` is the detector, and `foregrounds` are as in `simulate`. Warns if parameters
+    are degenerate, too weakly measured for Gaussian errors, or outside the model's range.
     """
     det = or_lisa(det)
     family = Family(model, parameter_space(model, params, priors, det))
-    x = family.space.stated()
+    x, free = family.space.stated(), family.space.free
     signal = family.spectrum(x)
-    like = Likelihood(expected_data(lambda f: evaluate(signal, f, "the model"), det, foregrounds))
-    problem = TemplateLikelihood(like, family)
-    found = laplace(problem, np.r_[x, problem.nominal])
-    for message in found.doubts:
+    with collect_caveats():  # only those of the true point matter
+        data = expected_data(lambda f: evaluate(signal, f, "the model"), det, foregrounds)
+        problem = TemplateLikelihood(Likelihood(data), family)
+        z, ratio = np.r_[x, problem.nominal], snr(signal, det, foregrounds=foregrounds)
+        found = laplace(problem, z)
+        combinations = measured_combinations(problem, z, found.params) if found.doubts else {}
+        truth = with_aliases(problem, Point(z, float(np.sum(problem.residuals(z) ** 2)), True))
+    doubts = (*found.doubts, *_ambiguous(truth, free, found.params), *caveats_of(signal, data.f))
+    if combinations:
+        doubts = (f"{doubts[0]}. What is measured: {'; '.join(combinations)}", *doubts[1:])
+    for message in doubts:
         warnings.warn(message, stacklevel=2)
-    ratio = snr(signal, det, foregrounds=foregrounds)
-    errors = found.params, family.space.free, found.covariance, found.noise
-    return Forecast(*errors, ratio, found.doubts, det, listed_foregrounds(foregrounds, det))
+    errors = found.params, free, found.covariance, found.noise
+    return Forecast(*errors, ratio, doubts, det, data.foregrounds, combinations)

@@ -95,10 +95,10 @@ def _check_wall(alpha: float, speed: float) -> None:
 
 # %% ../../nbs/models/phase_transitions.ipynb #96979e41
 def _both_walls(log_beta_over_H: float, wall_speed: float, **_: float) -> list[dict[str, float]]:
-    mirrored = SOUND_SPEED**2 / wall_speed
+    mirrored = min(SOUND_SPEED**2 / wall_speed, 1)  # for a slow wall, the nearest detonation
     shift = np.log10(max(mirrored, SOUND_SPEED) / max(wall_speed, SOUND_SPEED))
     other = {"wall_speed": mirrored, "log_beta_over_H": log_beta_over_H + shift}
-    return [] if mirrored > 1 else [other, {}] if mirrored > wall_speed else [{}, other]
+    return [other, {}] if mirrored > wall_speed else [{}, other]
 
 
 TRANSITION_SPANS = {
