@@ -35,11 +35,13 @@ class TdiNoise:
     channel: str
     arm_length: float
 
+    def one_link(self, f: Array) -> Array:
+        """The noise of one test mass or one link, in 1/Hz."""
+        return (acceleration_noise if self.term == "A" else metrology_noise)(f, 1.0)
+
     def __call__(self, f: Array) -> Array:
         acceleration, metrology = noise_coefficients(self.channel, arm_phase(f, self.arm_length))
-        if self.term == "A":
-            return acceleration * acceleration_noise(f, 1.0)
-        return metrology * metrology_noise(f, 1.0)
+        return (acceleration if self.term == "A" else metrology) * self.one_link(f)
 
     def link_shares(self, f: Array) -> Array:
         """The fraction of this noise that each of the six links gives, of shape (links, f)."""

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.channels import arm_phase, noise_coefficients
 from ..core.conventions import SPEED_OF_LIGHT, Array
 from ..core.detector import Channel, Detector
 from .noise import TdiNoise, triangle
@@ -34,14 +33,9 @@ class TianQinNoise(TdiNoise):
     """As `TdiNoise`, with TianQin's shapes."""
 
     def one_link(self, f: Array) -> Array:
-        """The noise of one test mass or one link in fractional frequency, in 1/Hz."""
         if self.term == "A":
             return 1e-30 * (1 + 1e-4 / f) / (2 * np.pi * f * SPEED_OF_LIGHT) ** 2
         return 1e-24 * (2 * np.pi * f / SPEED_OF_LIGHT) ** 2
-
-    def __call__(self, f: Array) -> Array:
-        acceleration, metrology = noise_coefficients(self.channel, arm_phase(f, self.arm_length))
-        return (acceleration if self.term == "A" else metrology) * self.one_link(f)
 
 
 def tianqin(

@@ -21,6 +21,7 @@ from ..method.likelihood import Likelihood
 from ..method.power_laws import contour_chi2
 from ..method.results import Fit, goodness_of_fit, noise_ratios
 from . import templates
+from .caveats import caveats_of, collect_caveats
 from .parameters import Model, Priors, Start, parameter_space
 from sgwbinner_nb.models.template_likelihood import (
     Family,
@@ -181,6 +182,7 @@ def _limit(
     }
 
 # %% ../../nbs/models/template_fits.ipynb #8d26ba9f
+@collect_caveats()
 def solve(
     data: Data, model: Model, start: Start, priors: Priors
 ) -> tuple[TemplateFit, TemplateLikelihood, Array]:
@@ -198,6 +200,8 @@ def solve(
         found = _measurement(problem, data, best)
     else:
         found = _limit(problem, data, best, quiet, trials)
+    if np.isfinite(found["covariance"]).all():  # or else the best point is an arbitrary one
+        found["warnings"] += caveats_of(problem.family.spectrum(best.z[: problem.n]), data.f)
     p_value = goodness_of_fit(data, found["expected"], found["n_parameters"])
     if p_value < 1e-4 and data.method == "exact":
         found["warnings"] += (

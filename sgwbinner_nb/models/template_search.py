@@ -18,7 +18,6 @@ from ..method.likelihood import Likelihood
 from ..method.power_laws import loud_power, project
 from ..method.profile import Profile
 from ..method.results import cell_groups, goodness_of_fit
-from .caveats import collect_caveats
 from .parameters import ParameterSpace
 from .template_likelihood import Family, TemplateLikelihood, expected_power
 from .templates import Template
@@ -160,7 +159,6 @@ def _grid_of(template: Template, space: ParameterSpace, data: Data) -> Array:
     return np.unique(np.clip(table, space.low, space.high), axis=0)
 
 
-@collect_caveats()
 def starting_points(problem: TemplateLikelihood, data: Data) -> Array:
     """The trials from which a search begins, of shape (trials, free parameters)."""
     model, space = problem.family.model, problem.family.space
@@ -237,13 +235,11 @@ def with_aliases(problem: TemplateLikelihood, best: Point) -> Point:
     return replace(chosen, rivals=rivals + best.rivals)
 
 
-@collect_caveats()
 def best_point(problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi2: float) -> Point:
     """The best fit that can be reached from `trials`. `quiet_chi2` is that of noise alone."""
     return with_aliases(problem, _search(problem, data, trials, quiet_chi2))
 
 # %% ../../nbs/models/template_search.ipynb #ec8b57e9
-@collect_caveats()
 def envelopes(problem: TemplateLikelihood, trials: Array, noise: Array) -> tuple[Array, Array]:
     """In each cell, the highest best fit and the highest error among the shapes tried."""
     tried = trials if len(trials) > 1 else neighbours(problem, trials[0])

@@ -90,7 +90,7 @@ def _by_link(
     part = next(each for each in truth.det.components if each.name == name)
     assert isinstance(links, Links) and isinstance(part.psd, TdiNoise)
     x = arm_phase(np.r_[0, f], part.psd.arm_length)
-    psd = (acceleration_noise if part.psd.term == "A" else metrology_noise)(f, part.nominal)
+    psd = part.nominal**2 * part.psd.one_link(f)
     psd *= np.ravel(rest.gain(name, f)) * 4 * np.sin(x[1:]) ** 2
     psd *= 4 * np.sin(2 * x[1:]) ** 2 if generation == 2 else 1
     total = np.zeros((3, x.size), dtype=complex)

@@ -1,0 +1,137 @@
+"""The physical sources, through every function that takes a model."""
+
+import pickle
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import sgwbinner_nb as sb
+from sgwbinner_nb.models.sources import (
+    bubble_collisions,
+    cosmic_strings,
+    induced_waves,
+    phase_transition,
+)
+
+DET = sb.lisa("AET")
+TRANSITION = {"log_alpha": -0.4, "log_beta_over_H": 1.6, "log_temperature": 3.3, "wall_speed": 0.9}
+# Each source, a point at which its marginal SNR is above 30, and what must be fixed there.
+CASES = [
+    (phase_transition, TRANSITION, ["log_temperature"]),
+    (
+        phase_transition,
+        TRANSITION | {"log_alpha": -0.8, "log_beta_over_H": 2, "log_temperature": 2.7},
+        ["log_temperature", "wall_speed"],
+    ),
+    (
+        bubble_collisions,
+        {"log_alpha": 1, "log_beta_over_H": 2.5, "log_temperature": 2.5},
+        ["log_alpha"],
+    ),
+    (cosmic_strings, {"log_tension": -14}, []),
+    (induced_waves, {"log_amplitude": -3.1, "log_f_peak": -2.4, "width": 0.5}, []),
+]
+every_source = pytest.mark.parametrize(
+    ("source", "truth", "held"), CASES, ids=[case[0].name for case in CASES]
+)
+
+
+def fixed(truth, names):
+    return {name: {"value": truth[name], "vary": False} for name in names}
+
+
+def fits(source, truth, held, seeds):
+    """Fits from no starting values, to three channels with foregrounds."""
+    for seed in seeds:
+        data = sb.simulate(source.signal(**truth), DET, seed=seed, foregrounds=True)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "another solution|the errors of")
+            yield sb.fit_template(data, source, fixed(truth, held))
+
+
+@every_source
+def test_a_source_is_found_from_no_start_and_saved(source, truth, held, tmp_path):
+    signal, chi2 = source.signal(**truth), []
+    assert sb.marginal_snr(signal, DET, foregrounds=True) > 30
+    for fit in fits(source, truth, held, range(3)):
+        chi2 += [((fit.params[k].value - truth[k]) / fit.params[k].error) ** 2 for k in fit.free]
+    assert max(chi2) < stats.chi2.isf(1e-3 / len(chi2), 1)
+
+    sb.save({"fit": fit, "signal": signal}, tmp_path / "saved.json")
+    loaded = sb.load(tmp_path / "saved.json")
+    assert loaded["signal"] == signal == pickle.loads(pickle.dumps(signal))
+    assert np.array_equal(loaded["fit"].omega(fit.data.f), fit.omega(fit.data.f))
+
+
+def test_sources_are_ranked_only_if_asked_for():
+    data = sb.simulate(cosmic_strings.signal(log_tension=-15), seed=1)
+    assert len(sb.rank_templates(data).fits) == 4
+    ranking = sb.rank_templates(data, [cosmic_strings, bubble_collisions])
+    assert ranking.best.name == "cosmic_strings"
+
+
+def test_both_walls_are_named_and_a_start_or_a_bound_chooses():
+    data = sb.simulate(phase_transition.signal(**TRANSITION), DET, seed=1)
+    known = fixed(TRANSITION, ["log_temperature"])
+    with pytest.warns(UserWarning, match=r"another solution.*wall_speed = 0\.3"):
+        fast = sb.fit_template(data, phase_transition, known)
+    with pytest.warns(UserWarning, match=r"another solution.*wall_speed = 0\.[89]"):
+        slow = sb.fit_template(data, phase_transition, known | {"wall_speed": 0.3})
+    speeds = [fit.params["wall_speed"].value for fit in (fast, slow)]
+    assert np.prod(speeds) == pytest.approx(1 / 3, rel=1e-3)
+    assert not sb.fit_template(
+        data, phase_transition, known | {"wall_speed": {"min": 0.6}}
+    ).warnings
+
+
+def wrapped(f, **params):
+    return phase_transition(f, **params)
+
+
+@pytest.mark.parametrize("model", [phase_transition, wrapped])
+def test_a_caveat_is_stated_once_and_only_for_the_point_reported(model):
+    hybrid = TRANSITION | {"wall_speed": 0.8}
+    with pytest.warns(UserWarning, match="hybrid"):
+        data = sb.simulate(phase_transition.signal(**hybrid), DET, seed=1)
+    start = hybrid | fixed(hybrid, ["log_temperature", "wall_speed"])
+    for call in (
+        lambda: sb.fit_template(data, model, start),
+        lambda: sb.fisher_forecast(model, start, DET),
+        lambda: sb.sample_posterior(data, model, start, seed=1, max_steps=20),
+    ):
+        with pytest.warns(UserWarning) as caught:
+            call()
+        assert sum("hybrid" in str(each.message) for each in caught) == 1
+
+
+def test_a_forecasts_combinations_are_saved(tmp_path):
+    with pytest.warns(UserWarning):
+        forecast = sb.fisher_forecast(phase_transition, TRANSITION, DET)
+    sb.save(forecast, tmp_path / "saved.json")
+    assert len(forecast.combinations) == 2
+    assert sb.load(tmp_path / "saved.json").combinations == forecast.combinations
+
+
+def test_both_integrators_give_one_bayes_factor():
+    data = sb.simulate(cosmic_strings.signal(log_tension=-16.5), sb.lisa(years=1), seed=1)
+    ranges = {"log_tension": (-18, -14)}
+    first, second = (
+        sb.log_bayes_factor(data, cosmic_strings, ranges, seed=1, method=method)
+        for method in ("importance", "nested")
+    )
+    assert first.value == pytest.approx(second.value, abs=4 * np.hypot(first.error, second.error))
+
+
+def test_tianqin_keeps_its_noise_in_a_time_series_with_unequal_links():
+    def power(det, noise):
+        xyz = sb.simulate_timeseries(None, det, duration=2e5, dt=1, seed=1, noise=noise)
+        harmonics = np.arange(4000, 20_000)  # 20 to 100 mHz, where the power grows as f⁶
+        return np.mean(np.abs(np.fft.rfft(xyz)[:, harmonics] / harmonics**3.0) ** 2)
+
+    det = sb.tianqin("AET", link_error=1e-4)
+    known = [replace(c, noise=[replace(n, prior=1e-4) for n in c.noise]) for c in det.channels]
+    ratio = power(replace(det, channels=known), "drawn") / power(sb.tianqin("AET"), None)
+    assert ratio == pytest.approx(1, abs=4 * np.sqrt(2 / 16_000))
