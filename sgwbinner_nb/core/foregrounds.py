@@ -12,12 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from .checks import evaluate, finite, positive
+from .checks import evaluate, finite, positive, warn_of_unit
 from .conventions import Array, Spectrum
 from .detector import Detector, fractional
 from .signals import PowerLaw, Signal
 
 # %% ../../nbs/core/foregrounds.ipynb #60271f92
+_LIKE_AN_AMPLITUDE = 1e-4  # nobody means a factor of 10^0.0001
+
+
 @dataclass(frozen=True)
 class Foreground:
     """h²Ω = 10^log_amplitude × `shape(f)`, with a Gaussian prior of `prior` dex on the exponent.
@@ -34,6 +37,8 @@ class Foreground:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "log_amplitude", finite("log_amplitude", self.log_amplitude))
+        if 0 < self.log_amplitude < _LIKE_AN_AMPLITUDE:
+            warn_of_unit("log_amplitude", self.log_amplitude, "powers of ten, as −8 for 1e-8")
         object.__setattr__(self, "prior", positive(f"the prior on {self.name}", self.prior))
         object.__setattr__(self, "shape_error", fractional("shape_error", self.shape_error))
         object.__setattr__(self, "shape_scale", positive("shape_scale", self.shape_scale))

@@ -7,13 +7,14 @@ __all__ = ['snr_weights', 'snr', 'power_law_envelope', 'pls']
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.checks import evaluate, frequencies, positive
+from ..core.checks import frequencies, positive
 from ..core.conventions import Array, Spectrum
 from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds, listed_foregrounds
 from ..core.signals import warn_if_cut
 from .noise import or_lisa
 from .quadrature import log_panels
+from .resolution import first_panels, resolve
 from .uncertain_noise import marginal_envelope
 
 # %% ../../nbs/method/02_sensitivity.ipynb #d2b4568f
@@ -46,8 +47,14 @@ def snr(
     if low >= high:
         raise ValueError(f"no part of the band lies between f_min={f_min} and f_max={f_max}")
     warn_if_cut(signal, low, high)
-    f, weights = snr_weights(det, low, high, 4000, foregrounds)
-    return float(np.sqrt(weights @ evaluate(signal, f) ** 2))
+    f, noise = first_panels(det, low, high)
+    for foreground in listed_foregrounds(foregrounds, det):
+        noise = noise + foreground(f)
+    density = f * np.sum(1 / noise**2, axis=0)  # per unit ln f
+    samples = resolve(signal, f, np.sqrt(density[:, 4]))
+    if samples.refined:
+        density = np.interp(samples.f, f.ravel(), density.ravel())
+    return float(np.sqrt(det.duration * samples.integrals(density * samples.values**2).sum()))
 
 # %% ../../nbs/method/02_sensitivity.ipynb #9ff1ecff
 def power_law_envelope(

@@ -7,7 +7,7 @@ __all__ = ['draw_chunks', 'seeded', 'simulate', 'expected_data']
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,13 @@ from ..core.checks import choice, count
 from ..core.conventions import Array, Seed, Spectrum
 from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds
-from ..core.signals import snapshot, warn_if_cut
+from ..core.signals import warn_if_cut
 from .binned_sensitivity import equal_snr_edges
 from .data import Cells, Data, check_method, coarse_grain
 from .noise import or_lisa
+from .resolution import is_ours, sample, snapshot
 from .truth import TrueNoise, Truth, make_truth
+from .unresolved import LINE_WIDTH, between_harmonics, find_lines
 
 # %% ../../nbs/method/05_simulation.ipynb #ea58ddcd
 _LAST_SINGLE = 1000  # the harmonics of a chunk up to this one each have a cell of their own
@@ -67,6 +69,16 @@ class _Grid:
     starts: NDArray[np.intp]  # the index in f of each cell's first frequency
     sizes: NDArray[np.intp]
 
+    @cached_property
+    def probed(self) -> NDArray[np.bool_]:
+        """The cells that hold several frequencies, and are narrow enough for nine probes."""
+        return (self.sizes > 1) & (self.cells.f_high <= 1.05 * self.cells.f_low)
+
+    @cached_property
+    def probes(self) -> Array:
+        first = self.starts[self.probed]
+        return np.linspace(self.f[first], self.f[first + self.sizes[self.probed] - 1], 9)
+
 
 def _grid(f: Array, noise: Array, edges: Array) -> _Grid:
     cells, _ = coarse_grain(f, edges, 1 / noise.sum(axis=0), noise)
@@ -78,6 +90,27 @@ def _grid(f: Array, noise: Array, edges: Array) -> _Grid:
 def _standard_grid(det: Detector) -> _Grid:
     f, edges = _frequencies_and_edges(det)
     return _grid(f, det.noise_shapes(f), edges)
+
+# %% ../../nbs/method/05_simulation.ipynb #d9b5e66e
+_Examined = tuple[Spectrum | None, Array, tuple[str, ...]]
+
+
+def _search(signal: Spectrum, det: Detector) -> _Examined:
+    lines = find_lines(samples := sample(signal, det), det)
+    return snapshot(signal, det, samples), lines, between_harmonics(samples, lines, det)
+
+
+_search_once = lru_cache(maxsize=8)(_search)  # for signals that cannot change
+
+
+def _examine(signal: Spectrum | None, det: Detector) -> _Examined:
+    """What to keep of `signal`, the frequencies of its lines, and any doubts about them."""
+    if signal is None:
+        return None, np.zeros(0), ()
+    kept, lines, doubts = (_search_once if is_ours(signal) else _search)(signal, det)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+    return signal if is_ours(signal) else kept, lines, doubts
 
 # %% ../../nbs/method/05_simulation.ipynb #28b0fb5c
 def _chunks(
@@ -114,6 +147,7 @@ def draw_chunks(
     """
     det, rng = or_lisa(det), seeded(seed)[0]
     grid, truth = _standard_grid(det), make_truth(signal, det, noise, foregrounds, rng)
+    _examine(signal, det)
     sky, instrument = truth.sky(grid.f), truth.noise(grid.noise, grid.f)
     draws = _chunks(sky, instrument, _n_chunks(det, 1), check_method(method), rng)
     return ((grid.f.copy(), (sky + instrument) * ratio) for ratio in draws)
@@ -149,11 +183,9 @@ def _mean_power(cells: Cells, truth: Truth) -> Array:
 
 
 def _rough_cells(grid: _Grid, truth: Truth, mean: Array, n_chunks: int) -> NDArray[np.bool_]:
-    rough = (grid.sizes == 1) | (grid.cells.f_high > 1.05 * grid.cells.f_low)
+    rough, f = ~grid.probed, grid.probes
     if rough.all():
         return rough
-    first, last = grid.f[grid.starts[~rough]], grid.f[(grid.starts + grid.sizes - 1)[~rough]]
-    f = np.linspace(first, last, 9)
     probes = truth.sky(f) / mean.min(axis=0)[~rough]
     for name in (c.name for c in truth.det.components if callable(truth.levels[c.name])):
         probes += np.log(truth.gain(name, f) + 1e-3)
@@ -164,13 +196,18 @@ def _rough_cells(grid: _Grid, truth: Truth, mean: Array, n_chunks: int) -> NDArr
 
 
 def _exact_draw(
-    grid: _Grid, truth: Truth, n_chunks: int, rng: np.random.Generator
+    grid: _Grid, truth: Truth, n_chunks: int, lines: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     mean = _mean_power(grid.cells, truth)
     modes = np.tile(n_chunks * grid.sizes.astype(float), (len(mean), 1))
     power = mean * rng.standard_gamma(modes) / modes
 
     rough = _rough_cells(grid, truth, mean, n_chunks)
+    rough[
+        np.searchsorted(
+            grid.cells.f_high[:-1], np.outer(lines, [1 - LINE_WIDTH, 1, 1 + LINE_WIDTH])
+        )
+    ] = True
     sizes = grid.sizes[rough]
     starts = np.cumsum(sizes) - sizes
     which = np.repeat(grid.starts[rough] - starts, sizes) + np.arange(sizes.sum())
@@ -218,22 +255,20 @@ def simulate(
     warn_if_cut(signal, det.f_min, det.f_max)
     if choice("spacing", spacing, ("log", "snr")) == "snr":
         grid = _equal_snr_grid(grid, signal, det)
-
+    injected, lines, doubts = _examine(signal, det)
     if check_method(method) == "paper":
         n_chunks = _n_chunks(det, least=10)  # fewer leave the weights 1/σ² with wild outliers
         cells, power, error = _paper_recipe(grid, truth, n_chunks, rng)
         modes = np.tile(n_chunks * grid.sizes.astype(float), (len(power), 1))
     else:
         n_chunks, cells, error = _n_chunks(det, least=1), grid.cells, None
-        power, modes = _exact_draw(grid, truth, n_chunks, rng)
-
-    injected = None if signal is None else snapshot(signal, det.f_min, det.f_max)
+        power, modes = _exact_draw(grid, truth, n_chunks, lines, rng)
     settings = {
         "seed": seed_used,
         "n_chunks": n_chunks,
         "spacing": spacing,
         "noise": truth.record(),
-    }
+    } | ({"doubts": doubts} if doubts else {})
     return Data(det, cells, power, modes, error, truth.foregrounds, injected, settings)
 
 # %% ../../nbs/method/05_simulation.ipynb #0bf23847

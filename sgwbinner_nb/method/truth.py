@@ -16,6 +16,7 @@ from ..core.detector import Detector
 from ..core.foregrounds import Foreground, Foregrounds, listed_foregrounds
 from ..core.links import LINKS
 from .distortions import Distortion, Links
+from .noise import check_level
 from .nuisance import nuisance_at
 
 # %% ../../nbs/method/truth.ipynb #ff392dec
@@ -118,4 +119,9 @@ def make_truth(
         else:
             check = positive if name in amplitudes else finite
             truth.levels[name] = check(f"noise[{name!r}]", value)
+    for part in (part for part in det.components if part.name in (noise or {})):
+        label, level = f"noise[{part.name!r}]", truth.levels[part.name]
+        if callable(level):
+            level = evaluate(level, np.geomspace(det.f_min, det.f_max, 16), label).max()
+        check_level(label, level, part.psd)
     return truth

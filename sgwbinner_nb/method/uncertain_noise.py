@@ -18,6 +18,7 @@ from .gauss_newton import solve
 from .noise import or_lisa
 from .nuisance import nuisance_at
 from .quadrature import log_panels
+from .resolution import nodes_for
 
 # %% ../../nbs/method/13_uncertain_noise.ipynb #e722a2d3
 def marginaliser(
@@ -48,7 +49,7 @@ def marginal_snr(
     """
     det = or_lisa(det)
     warn_if_cut(signal, det.f_min, det.f_max)
-    f, df = log_panels(det.f_min, det.f_max, 500)
+    f, df = nodes_for(signal, det)
     return marginaliser(det, foregrounds, f, df)(evaluate(signal, f))
 
 # %% ../../nbs/method/13_uncertain_noise.ipynb #18012c77

@@ -20,6 +20,7 @@ from ..method.likelihood import Likelihood
 from ..method.noise import or_lisa
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
+from ..method.unresolved import within_cells
 from .caveats import caveats_of, collect_caveats
 from .degeneracies import measured_combinations
 from .parameters import Model, Priors, Start, parameter_space
@@ -79,11 +80,13 @@ def fisher_forecast(
         problem = TemplateLikelihood(Likelihood(data), family)
         z, ratio = np.r_[x, problem.nominal], snr(signal, det, foregrounds=foregrounds)
         found = laplace(problem, z)
+        narrow = within_cells(signal, data, "the model")
         combinations = measured_combinations(problem, z, found.params) if found.doubts else {}
         truth = with_aliases(problem, Point(z, float(np.sum(problem.residuals(z) ** 2)), True))
     doubts = (*found.doubts, *_ambiguous(truth, free, found.params), *caveats_of(signal, data.f))
     if combinations:
         doubts = (f"{doubts[0]}. What is measured: {'; '.join(combinations)}", *doubts[1:])
+    doubts = (*narrow, *doubts)
     for message in doubts:
         warnings.warn(message, stacklevel=2)
     errors = found.params, free, found.covariance, found.noise

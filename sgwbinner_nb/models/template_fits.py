@@ -13,13 +13,15 @@ import numpy as np
 from scipy import special
 
 from ..core.conventions import Array, Spectrum
-from ..core.signals import PowerLaw, Tabulated, snapshot
+from ..core.signals import PowerLaw, Tabulated
 from ..core.values import Estimate, Record, Table, show_p
 from ..method.data import Data
 from ..method.fitting import FitError, Solution, fit_noise
 from ..method.likelihood import Likelihood
 from ..method.power_laws import contour_chi2
+from ..method.resolution import snapshot
 from ..method.results import Fit, goodness_of_fit, noise_ratios
+from ..method.unresolved import within_cells
 from . import templates
 from .caveats import caveats_of, collect_caveats
 from .parameters import Model, Priors, Start, parameter_space
@@ -121,7 +123,7 @@ def _best_curve(family: Family, x: Array, data: Data) -> tuple[Spectrum, list[st
         negative.extend(f[values < 0])
         return np.maximum(values, 0)
 
-    curve = snapshot(clipped, data.detector.f_min, data.detector.f_max)
+    curve = snapshot(clipped, data.detector)
     text = "the best-fit model is negative between {:.3g} and {:.3g} Hz, and counts as zero there"
     return curve, [text.format(min(negative), max(negative))] if negative else []
 
@@ -202,6 +204,9 @@ def solve(
         found = _limit(problem, data, best, quiet, trials)
     if np.isfinite(found["covariance"]).all():  # or else the best point is an arbitrary one
         found["warnings"] += caveats_of(problem.family.spectrum(best.z[: problem.n]), data.f)
+    narrow = within_cells(data.injected, data, "the injected signal")
+    narrow = narrow or within_cells(found["_curve"], data, "the fitted model")
+    found["warnings"] = (*narrow, *found["warnings"])  # first: it may be the cause of the others
     p_value = goodness_of_fit(data, found["expected"], found["n_parameters"])
     if p_value < 1e-4 and data.method == "exact":
         found["warnings"] += (
