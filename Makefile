@@ -13,8 +13,7 @@ EXTRAS_lab := [dask,sampling,explorer,test,lab]
 # These guides are stored with full-size results. `make test` runs them at a small size.
 STUDIES := nbs/guides/validation.ipynb nbs/guides/template_errors.ipynb
 NOTEBOOKS ?= $(filter-out $(STUDIES),$(wildcard nbs/*.ipynb nbs/*/*.ipynb))
-EXECUTE := $(BIN)/jupyter-execute --inplace --timeout=-1 --NotebookClient.record_timing=False \
-	--NotebookClient.store_widget_state=False
+EXECUTE := $(BIN)/python docs/execute.py
 
 .PHONY: run test lint lab notebooks docs validate bench
 

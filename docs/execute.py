@@ -1,0 +1,48 @@
+"""Execute notebooks in place, with sharp figures: `python docs/execute.py NOTEBOOK...`.
+
+Figures are drawn at twice the pixels that they take on the page, for dense screens. They are stored
+with a palette of 256 colours, which is plenty for a plot and takes a third of the space.
+"""
+
+import argparse
+import base64
+import io
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from PIL import Image
+
+KERNEL_OPTIONS = ["--InlineBackend.figure_formats=retina"]
+
+
+def with_palette(encoded):
+    """A PNG in base 64, again with 256 colours."""
+    image, file = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB"), io.BytesIO()
+    # This method keeps white and rare colours, such as that of a thin line, where they are.
+    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def execute(path):
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        timeout=None,
+        record_timing=False,
+        store_widget_state=False,
+        extra_arguments=list(KERNEL_OPTIONS),
+    ).execute(cwd=path.parent)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if "image/png" in output.get("data", {}):
+                output.data["image/png"] = with_palette(output.data["image/png"])
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Execute notebooks in place.")
+    parser.add_argument("notebooks", nargs="+", type=Path)
+    for path in parser.parse_args().notebooks:
+        print(path, flush=True)
+        execute(path)
