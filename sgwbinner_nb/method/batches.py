@@ -43,19 +43,17 @@ _PIVOT = 3e-3  # Hz; Δχ² does not depend on it
 def _fit_power_laws(like: Likelihood, start: Array, steepest: Array) -> Array:
     """Each row's least χ², or NaN if it was not found."""
     log_f = np.log(like.cells.nodes / _PIVOT).T.copy()
-    weights = np.moveaxis(like.cells.weights, -1, 0).copy()  # (nodes, channels, cells)
+    levers = np.array([np.ones_like(log_f), log_f])  # (parameters, nodes, cells)
+    weights = np.ascontiguousarray(levers[:, :, None] * np.moveaxis(like.cells.weights, -1, 0))
 
     def expand(rows: Any, values: Array) -> tuple[Array, Array, Array]:
-        gradient = np.zeros((len(values), 2, *like.modes.shape))
-        for x, weight in zip(log_f, weights, strict=True):
-            term = np.exp(values[:, :1] + values[:, 1:2] * x)[:, None] * weight
-            gradient[:, 0] += term
-            gradient[:, 1] += np.multiply(term, x, out=term)
+        exponents = (values[:, :2] @ levers.reshape(2, -1)).reshape(-1, *log_f.shape)
+        gradient = np.einsum("rni,pnci->rpci", np.exp(exponents, out=exponents), weights)
         return parabola(like.with_power(like.power[rows]), values[:, 2:], gradient[:, 0], gradient)
 
     bounds = np.full_like(start, np.inf)
     bounds[:, 1] = steepest
-    found = descend(expand, start, bounds)
+    found = descend(expand, start, bounds, tolerance=1e-3)  # lmfit's own
     return np.where(found.converged, found.chi2, np.nan)
 
 # %% ../../nbs/method/batches.ipynb #a1363dac
@@ -65,19 +63,23 @@ def _scan(
     """Each row's largest z, and the start for a fit that goes with it."""
     scan = project(like, spectra, noise, model)
     best = np.arange(len(noise)), np.argmax(scan.score, axis=1)
-    return scan.score[best], np.c_[np.log(scan.amplitude[best]), slopes[best[1]], noise]
+    amplitude = scan.amplitude[best]
+    shifted = noise - scan.trade.mT[best] * amplitude[:, None]
+    noise = np.where(shifted > like.nuisance.lowest, shifted, noise)
+    return scan.score[best], np.c_[np.log(amplitude), slopes[best[1]], noise]
 
 # %% ../../nbs/method/batches.ipynb #718b0d29
 def _improvements(like: Likelihood, slopes: Array, spectra: Array) -> Array:
     power, nominal = like.power, np.tile(like.prior.mean, (len(like.power), 1))
     quiet = descend(lambda rows, values: parabola(like.with_power(power[rows]), values), nominal)
     least = np.where(quiet.converged, quiet.chi2, np.nan)
-    z, start = _scan(like, slopes, spectra, quiet.values)
+    z, start = np.zeros(len(power)), np.zeros((len(power), 2 + nominal.shape[1]))
     loud, possible = loud_power(like)
     if possible.any():
-        louder, other = _scan(like, slopes, spectra, nominal, loud)
-        sure = louder >= BEYOND_DOUBT
-        z[sure], start[sure] = louder[sure], other[sure]
+        z, start = _scan(like, slopes, spectra, nominal, loud)
+    if (faint := z < BEYOND_DOUBT).any():
+        part = like.with_power(power[faint])
+        z[faint], start[faint] = _scan(part, slopes, spectra, quiet.values[faint])
     gain = np.where(quiet.converged, np.maximum(z, 0) ** 2, np.nan)
     if (worth := (z >= WORTH_FITTING) & quiet.converged).any():
         steepest = np.where(z[worth] < 10, MAX_SLOPE, 5 * MAX_SLOPE)

@@ -4,8 +4,10 @@
 __all__ = ['SignalModel', 'FitError', 'Solution', 'maximise', 'fit_noise', 'fit_amplitudes']
 
 # %% ../../nbs/method/fitting.ipynb #a1fe3c9e
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import lmfit
@@ -13,7 +15,7 @@ import numpy as np
 
 from ..core.conventions import Array
 from .gauss_newton import Descent, descend, invert
-from .likelihood import Likelihood, linearise, parabola
+from .likelihood import Likelihood, parabola
 from .nuisance import Levels
 from .profile import Profile
 
@@ -36,17 +38,29 @@ class Solution:
         return Levels(like.prior.names, self.values[own], invert(self.fisher)[own, own])
 
 # %% ../../nbs/method/fitting.ipynb #3015378c
-SignalModel = Callable[[Array], tuple[Array, Array]]  # parameters -> signal and gradient
-
-
 class _Minimizer(lmfit.Minimizer):
     def _calculate_uncertainties_correlations(self) -> None:
-        """Skipped: our errors come from the Fisher matrix, and this costs a fifth of a fit."""
+        """Skipped: our errors come from the Fisher matrix. Without this, fits are only slower."""
 
 
-def _least_squares(like: Likelihood, at: Any, parameters: list[lmfit.Parameter]) -> Any:
+class _Parameters(lmfit.Parameters):
+    def __deepcopy__(self, memo: Any) -> "_Parameters":
+        return self
+
+
+@lru_cache(maxsize=64)
+def _reusable(size: int, thread: int) -> _Parameters:
+    held = _Parameters()
+    held.add_many(*((f"p{k}", 0.0) for k in range(size)))
+    return held
+
+
+def _least_squares(like: Likelihood, at: Any, parameters: Sequence[tuple[float, float]]) -> Any:
     """lmfit's result, where `at` gives the residuals and the Jacobian."""
-    solver = _Minimizer(lambda p: at(p)[0], parameters, scale_covar=False, nan_policy="propagate")
+    held = _reusable(len(parameters), threading.get_ident())
+    for each, (start, bound) in zip(held.values(), parameters, strict=True):
+        each.min, each.max, each.value = -bound, bound, start
+    solver = _Minimizer(lambda p: at(p)[0], held, scale_covar=False, nan_policy="propagate")
     ftol = 1e-3 / like.power.size  # χ² is about the number of cells: stop when it gains 0.001
     result = solver.leastsq(Dfun=lambda p: at(p)[1], col_deriv=True, ftol=ftol, max_nfev=3000)
     if not (result.success and np.isfinite(result.chisqr)):
@@ -57,15 +71,21 @@ def _least_squares(like: Likelihood, at: Any, parameters: list[lmfit.Parameter])
     return result
 
 # %% ../../nbs/method/fitting.ipynb #e9b12689
+SignalModel = Callable[[Array], tuple[Array, Array]]  # parameters -> signal and gradient
+
+
 def maximise(
     like: Likelihood,
     model: SignalModel,
-    parameters: Sequence[lmfit.Parameter] = (),
+    parameters: Sequence[tuple[float, float]] = (),
     start: Array | None = None,
 ) -> Solution:
-    """Fit the `parameters` of `model` with the nuisance parameters, which begin at `start`."""
+    """Fit the `parameters` of `model` with the nuisance parameters, which begin at `start`.
+
+    Each of `parameters` is its starting value, and a bound on its absolute value.
+    """
     n, profile = len(parameters), Profile(like, start)
-    levels = [lmfit.Parameter(f"level_{k}", v) for k, v in enumerate(profile.start_levels)]
+    levels = [(level, np.inf) for level in profile.start_levels.tolist()]
     lowest = np.concatenate([np.full(n, -np.inf), like.nuisance.lowest[: len(levels)]])
     latest: dict[tuple[float, ...], tuple[Array, Array, Array]] = {}
 
@@ -80,11 +100,9 @@ def maximise(
         return latest[key]
 
     result = _least_squares(like, at, [*parameters, *levels])
-    best = at(result.params)[2]
-    signal, gradient = model(best[:n])
-    values = profile.complete(signal, best[n:])
-    jacobian = linearise(like, signal, gradient, values)[1]
-    return Solution(np.concatenate([best[:n], values]), jacobian @ jacobian.T, float(result.chisqr))
+    best, jacobian = at(result.params)[2], profile.jacobian
+    values = np.concatenate([best[:n], profile.values])
+    return Solution(values, jacobian @ jacobian.T, float(result.chisqr))
 
 # %% ../../nbs/method/fitting.ipynb #b1cd4bf7
 def fit_noise(

@@ -15,7 +15,8 @@ from ..core.conventions import Array
 def solve(fisher: Array, columns: Array) -> Array:
     """F⁻¹ times `columns`, for a positive-definite F or a batch of them."""
     scale = (fisher.diagonal(0, -2, -1) + 1e-300)[..., None] ** -0.5
-    unit = fisher * scale * scale.mT + 1e-15 * np.eye(fisher.shape[-1])
+    unit = fisher * scale * scale.mT
+    np.einsum("...ii->...i", unit)[...] = 1 + 1e-15  # never quite singular
     return scale * np.linalg.solve(unit, scale * columns)
 
 
@@ -26,7 +27,21 @@ def invert(matrix: Array) -> Array:
     return np.linalg.inv(matrix * scale) * scale
 
 # %% ../../nbs/method/gauss_newton.ipynb #8b0d6918
-def _step(score: Array, fisher: Array, values: Array, bounds: Array | None) -> Array:
+Expansion = Callable[[Any, Array], tuple[Array, Array, Array]]  # rows, values -> χ², g, F
+
+
+class _Points(NamedTuple):
+    values: Array
+    chi2: Array
+    score: Array
+    fisher: Array
+
+    def of(self, rows: Any) -> "_Points":
+        return _Points(*(each[rows] for each in self))
+
+
+def _step(points: _Points, bounds: Array | None) -> Array:
+    values, _, score, fisher = points
     step = solve(fisher, score[..., None])[..., 0]
     if bounds is not None and (held := (np.abs(values) >= bounds) & (step * values > 0)).any():
         free = ~held[:, None] & ~held[..., None]
@@ -42,7 +57,30 @@ def _advance(values: Array, step: Array, bounds: Array | None) -> Array:
     return np.clip(values + np.minimum(room * (1 + 1e-9), 1)[:, None] * step, -bounds, bounds)
 
 # %% ../../nbs/method/gauss_newton.ipynb #e6b7ba8c
-Expansion = Callable[[Any, Array], tuple[Array, Array, Array]]  # rows, values -> χ², g, F
+def _try(
+    expand: Expansion, rows: Any, here: _Points, step: Array, length: Array, bounds: Array | None
+) -> tuple[_Points, Array]:
+    """The better of the old and the new point in each row, and the length of its next step."""
+    values = _advance(here.values, length * step, bounds)
+    there = _Points(values, *expand(rows, values))
+    gained = (here.chi2 - there.chi2) / np.vecdot(step, here.score)
+    curvature = (2 - gained[:, None] / length) / length  # along the step, over what F predicts
+    longer = np.where(curvature > 1.5, 1 / curvature, np.minimum(2 * length, 1))
+    if (better := gained > 0).all():
+        return there, longer
+    longer[~better] = length[~better]
+    if (again := ~better & np.isfinite(there.chi2)).any():
+        wall, limits = there.of(again), None if bounds is None else bounds[again]
+        values = _advance(wall.values, length[again] * _step(wall, limits), limits)
+        for kept, new in zip(there, (values, *expand(rows[again], values)), strict=True):
+            kept[again] = new
+        better = there.chi2 < here.chi2
+    for kept, new in zip(here, there, strict=True):
+        kept[better] = new[better]
+    return here, np.where(better[:, None], longer, length / 4)
+
+# %% ../../nbs/method/gauss_newton.ipynb #e9775ed4
+_MOST_STEPS = 60
 
 
 class Descent(NamedTuple):
@@ -59,32 +97,19 @@ def descend(
     expand: Expansion, start: Array, bounds: Array | None = None, tolerance: float = 1e-4
 ) -> Descent:
     """Minimise each row's χ² from `start`, within ±`bounds`, until `tolerance` is left to gain."""
-    rows, values, length = np.arange(len(start)), start.copy(), np.ones((len(start), 1))
-    chi2, score, fisher = expand(rows, values)
-    converged, rows = np.zeros(rows.size, dtype=bool), rows[np.isfinite(chi2)]
-    for _ in range(_MOST_STEPS if rows.size else 0):
-        step = _step(score[rows], fisher[rows], values[rows], _of(bounds, rows))
-        done = np.vecdot(step, score[rows]) < tolerance + 1e-9 * chi2[rows]
-        converged[rows], rows, step = done, rows[~done], step[~done]
-        if not rows.size:
-            break
-        trial = _advance(values[rows], length[rows] * step, _of(bounds, rows))
-        tried = expand(rows, trial)
-        if (again := (tried[0] >= chi2[rows]) & np.isfinite(tried[0])).any():
-            limits = _of(bounds, rows[again])
-            step = _step(tried[1][again], tried[2][again], trial[again], limits)
-            trial[again] = _advance(trial[again], length[rows[again]] * step, limits)
-            for kept, new in zip(tried, expand(rows[again], trial[again]), strict=True):
-                kept[again] = new
-        better = tried[0] < chi2[rows]
-        for kept, new in zip((values, chi2, score, fisher), (trial, *tried), strict=True):
-            kept[rows[better]] = new[better]
-        length[rows] = np.minimum(length[rows] * np.where(better, 2, 0.25)[:, None], 1)
-    return Descent(values, chi2, fisher, converged)
-
-# %% ../../nbs/method/gauss_newton.ipynb #44c60617
-_MOST_STEPS = 60
-
-
-def _of(bounds: Array | None, rows: Any) -> Array | None:
-    return None if bounds is None else bounds[rows]
+    rows, length = np.arange(len(start)), np.ones((len(start), 1))
+    here = _Points(start.copy(), *expand(rows, start))
+    found = Descent(start.copy(), here.chi2.copy(), here.fisher.copy(), np.zeros(rows.size, bool))
+    for steps_left in range(_MOST_STEPS, -1, -1):
+        step = _step(here, bounds)
+        left = np.vecdot(step, here.score) - 1e-9 * here.chi2
+        if not (going := (left >= tolerance) & (steps_left > 0)).all():
+            found.values[rows], found.fisher[rows] = here.values, here.fisher
+            found.converged[rows] = bottom = (left < tolerance) & (here.chi2 < np.inf)
+            found.chi2[rows] = here.chi2 - np.fmax(left * bottom, 0)
+            if not going.any():
+                break
+            rows, length, step, here = rows[going], length[going], step[going], here.of(going)
+            bounds = None if bounds is None else bounds[going]
+        here, length = _try(expand, rows, here, step, length, bounds)
+    return found

@@ -16,11 +16,15 @@ from .nuisance import Levels, nuisance_of
 # %% ../../nbs/method/07_likelihood.ipynb #0aa3087e
 def deviance_residuals(power: Array, model: Array, modes: Array) -> tuple[Array, Array]:
     """Residuals whose squares sum to the Gamma −2 ln L, and their derivative by the model."""
-    ratio = power / model
-    excess = ratio - 1
-    tiny = 1e-20  # makes g = 1 where both terms vanish
-    g = np.sqrt((excess - np.log(ratio) + tiny / 2) / (excess * excess + tiny) * (2 * modes))
-    return excess * g, -modes / (model * g)  # with √n taken into g
+    ratio = np.atleast_1d(power / model)
+    excess, tiny = ratio - 1, 1e-20  # `tiny` makes g = 1 where both its terms vanish
+    g = excess - np.log(ratio, out=ratio)  # in place from here on: every fit spends its time here
+    g += tiny / 2
+    g /= np.add(np.square(excess, out=ratio), tiny, out=ratio)
+    g = np.sqrt(np.multiply(g, 2 * modes, out=g), out=g)  # √n g
+    return np.multiply(excess, g, out=excess), np.divide(
+        -modes, np.multiply(g, model, out=g), out=g
+    )
 
 # %% ../../nbs/method/07_likelihood.ipynb #c31fc157
 class Likelihood:
@@ -93,7 +97,7 @@ def parabola(
     noise, rows = like.nuisance.expand(values)
     if gradient is not None:
         rows = np.concatenate(
-            [np.broadcast_to(gradient, (len(rows), *gradient.shape[-3:])), rows], 1
+            [np.broadcast_to(gradient, (len(rows), gradient.shape[-3], *noise.shape[1:])), rows], 1
         )
     misfit, rate = like.misfit(signal + noise)
     rows *= rate[..., None, :, :]
@@ -105,5 +109,6 @@ def parabola(
     score[:, own] -= restoring
     fisher[:, own, own] += like.prior.precision
     chi2 = np.vecdot(misfit, misfit) + np.vecdot(shift, restoring)
-    chi2[(values < like.nuisance.lowest).any(axis=1)] = np.inf
+    if (forbidden := values < like.nuisance.lowest).any():
+        chi2[forbidden.any(axis=1)] = np.inf
     return chi2, score, fisher

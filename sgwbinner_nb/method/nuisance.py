@@ -7,6 +7,7 @@ __all__ = ['Levels', 'nominal_levels', 'Nuisance', 'nuisance_of', 'nuisance_at',
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,7 @@ class Nuisance:
         self.sources, self.n_levels, self.n_noise = sources, len(sources), len(det.components)
         self.distortions = distortions.distortions(det, foregrounds)
         self.tables = [each.table(f) for each in self.distortions]
-        ends = np.cumsum([self.n_levels, *map(len, self.tables)])
+        ends = list(accumulate([self.n_levels, *map(len, self.tables)]))
         self.slices = list(map(slice, ends, ends[1:]))
         self.prior = _prior(det, foregrounds, method, ends[-1] - self.n_levels)
         self.distorted = [self.prior.names.index(each.source) for each in self.distortions]
@@ -101,7 +102,8 @@ class Nuisance:
     def within(self, which: Any) -> "Nuisance":
         """The same model at the frequencies that `which` selects."""
         part = copy(self)
-        part.sources, part.tables = self.sources[..., which], [t[..., which] for t in self.tables]
+        part.sources = self.sources[..., which].copy()
+        part.tables = [table[..., which] for table in self.tables]
         return part
 
 # %% ../../nbs/method/06_nuisance.ipynb #1a8ba8ba
@@ -125,7 +127,8 @@ def _terms(model: Nuisance, values: Array) -> tuple[Array, Array, Array, list[Ar
 
 
 def _total(scale: Array, shapes: Array) -> Array:
-    return (scale[..., None, None, :] @ shapes.swapaxes(-3, -2))[..., 0, :]
+    total = scale[..., None, :] @ shapes.reshape(*shapes.shape[:-2], -1)
+    return total.reshape(*scale.shape[:-1], *shapes.shape[-2:])
 
 
 def _expand(model: Nuisance, values: Array) -> tuple[Array, Array]:

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import lmfit
 import numpy as np
 from scipy import special
 
@@ -30,7 +29,7 @@ class Projection:
     """Spectra of free linear amplitude, compared with the data after the noise is eliminated."""
 
     spectra: Array  # (spectra, rows), where the rows are all channels' cells
-    weight: Array  # (rows,): one over the errors
+    weight: Array  # (rows,): one over the variances
     fisher: Array  # of the nuisance parameters alone: BBᵀ + Λ
     overlap: Array  # (parameters, spectra): B t
     trade: Array  # (parameters, spectra): the change in the noise that best mimics each spectrum
@@ -48,21 +47,25 @@ def project(
     """Solve for the amplitude of each of `spectra`, (spectra, channels, cells), one at a time.
 
     The noise is expanded about `values`, which may be a batch. The data are weighted as if
-    `model` were their mean; by default that is the noise.
+    `model` were their mean; by default that is the noise. Spectra with one channel serve for all.
     """
+
+    def summed(rows: Array) -> Array:  # over the channels that share a spectrum
+        same = rows.shape[-1] == t.shape[1]
+        return rows if same else rows.reshape(*rows.shape[:-1], -1, t.shape[1]).sum(axis=-2)
+
     noise, gradient = like.nuisance.expand(values)
     batch, t = values.shape[:-1], spectra.reshape(len(spectra), -1)
-    sigma = np.broadcast_to(like.sigma(noise if model is None else model), noise.shape)
-    weight = 1 / sigma.reshape(*batch, 1, -1)
+    weight = 1 / like.sigma(noise if model is None else model).reshape(*batch, 1, -1)
     b = gradient.reshape(*values.shape, -1) * weight
     y = (like.power - noise).reshape(weight.shape) * weight
     fisher = b @ b.mT + like.prior.precision
-    overlap = ((b * weight).reshape(-1, t.shape[1]) @ t.T).reshape(*values.shape, -1)
+    overlap = (summed(b * weight).reshape(-1, t.shape[1]) @ t.T).reshape(*values.shape, -1)
     trade = solve(fisher, overlap)
     score = y @ b.mT - ((values - like.prior.mean) @ like.prior.precision)[..., None, :]
-    weight, y = weight[..., 0, :], y[..., 0, :]
-    information = weight**2 @ (t**2).T - np.sum(trade * overlap, axis=-2)
-    amplitude = ((y * weight) @ t.T - (score @ trade)[..., 0, :]) / information
+    y, weight = summed(y * weight)[..., 0, :], summed(weight**2)[..., 0, :]
+    information = weight @ (t**2).T - np.sum(trade * overlap, axis=-2)
+    amplitude = (y @ t.T - (score @ trade)[..., 0, :]) / information
     return Projection(t, weight, fisher, overlap, trade, amplitude, information**-0.5)
 
 # %% ../../nbs/method/08_power_laws.ipynb #95ab6e72
@@ -72,7 +75,10 @@ SLOPES = np.linspace(-MAX_SLOPE, MAX_SLOPE, 41)
 
 def unit_power_laws(like: Likelihood, pivot: float, slopes: Array) -> Array:
     """(f / pivot)^slope averaged over the cells, of shape (slopes, channels, cells)."""
-    return like.cells.average(np.exp(slopes[:, None, None] * np.log(like.cells.nodes / pivot)))
+    exponents = (
+        slopes[:, None, None] * np.log(like.cells.nodes / pivot).T.copy()
+    )  # cells last: quick
+    return like.cells.average(np.exp(exponents, out=exponents).mT)
 
 # %% ../../nbs/method/08_power_laws.ipynb #42337edd
 def contour_chi2(level: float, n_parameters: int) -> float:
@@ -164,11 +170,11 @@ def refine(
         gradient = like.cells.average(levers * np.exp(np.minimum(exponent, 200)))
         return gradient[0] / LN10, gradient
 
-    parameters = [lmfit.Parameter("log_amplitude", np.log10(scan.amplitude[best]))]
+    parameters = [(np.log10(scan.amplitude[best]), np.inf)]
     if slopes.size > 1:
         bound = MAX_SLOPE if z[best] < 10 else 5 * MAX_SLOPE
         start = np.clip(slopes[best], 0.1 - bound, bound - 0.1)  # lmfit sticks at a bound
-        parameters.append(lmfit.Parameter("slope", start, min=-bound, max=bound))
+        parameters.append((start, bound))
     return maximise(like, power_law, parameters, noise)
 
 # %% ../../nbs/method/08_power_laws.ipynb #eec72a1d

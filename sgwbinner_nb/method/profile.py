@@ -37,6 +37,15 @@ class Profile:
             self.best = (chi2, coefficients) if chi2 < self.best[0] else self.best
         return self.latest[1]
 
+    def restart(self, signal: Array, levels: Array) -> Array:
+        """Better levels to begin with. The coefficients are slow to make up for poor ones."""
+        if not self.like.nuisance.distortions:
+            return levels
+        start = np.concatenate([levels, self.best[1]])[None]
+        found = descend(lambda _, values: parabola(self.like, values, signal), start, tolerance=1)
+        self.best = np.inf, found.values[0, self.n :]
+        return found.values[0, : self.n]
+
     def _start(self, signal: Array, levels: Array) -> Array:
         """The best coefficients so far, moved by cheap steps that reuse the last Jacobian."""
         coefficients, trial, least = self.best[1], self.best[1], np.inf
@@ -55,8 +64,13 @@ class Profile:
         return self.like.residuals(signal + self.like.nuisance.power(values), values)
 
     def linearise(self, signal: Array, gradient: Array, levels: Array) -> tuple[Array, Array]:
-        """The residuals, and their Jacobian by the signal's parameters and the levels."""
-        residuals, jacobian = linearise(self.like, signal, gradient, self.complete(signal, levels))
+        """The residuals, and their Jacobian by the signal's parameters and the levels.
+
+        All the nuisance parameters and the whole Jacobian are left in `values` and `jacobian`.
+        """
+        self.values = self.complete(signal, levels)
+        residuals, jacobian = linearise(self.like, signal, gradient, self.values)
+        self.jacobian = jacobian
         shown, hidden = jacobian[: len(gradient) + self.n], jacobian[len(gradient) + self.n :]
         if hidden.size:
             covariance = invert(hidden @ hidden.T)

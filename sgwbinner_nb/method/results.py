@@ -46,9 +46,12 @@ def goodness_of_fit(data: Data, expected: Array, n_parameters: float) -> float:
         n = n if data.chunks is None else n / data.chunks.variance(width)
         ratio, n = ratio[n > 1e-3], n[n > 1e-3]  # without the cells that a channel leaves out
         chi2 = deviance_residuals(ratio, np.ones(()), n)[0] ** 2
-        mean = 2 * n * (np.log(n) - special.digamma(n))
-        variance = 4 * n * (n * special.zeta(2, n) - 1)
-        return np.array([chi2.sum(), mean.sum(), variance.sum()])
+        few, many = n[n < 50], 1 / n[n >= 50]  # for many modes, the series is quicker and as exact
+        mean = np.sum(2 * few * (np.log(few) - special.digamma(few)))
+        mean += np.sum(1 + many / 6 - many * many * many / 60)
+        variance = np.sum(4 * few * (few * special.zeta(2, few) - 1))
+        variance += np.sum(2 + many * 2 / 3 - many * many * many * 2 / 15)
+        return np.array([chi2.sum(), mean, variance])
 
     cells = moments(data.power / expected, data.modes, width)
     groups = moments(group_ratio, group_modes, np.add.reduceat(width, starts))

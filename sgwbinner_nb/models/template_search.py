@@ -64,6 +64,8 @@ def _run_solver(problem: TemplateLikelihood, z: Array) -> tuple[Array, float]:
 
 def _descend(problem: TemplateLikelihood, z: Array, runs: int = 25) -> Point:
     with np.errstate(all="ignore"):  # wild trial steps are rejected by their χ²
+        if (signal := problem.signal(z[: problem.n])) is not None:
+            z = np.r_[z[: problem.n], problem.profile.restart(signal, z[problem.n :])]
         chi2 = float(np.sum(problem.residuals(z) ** 2))
         for _ in range(runs):
             before, (z, chi2) = chi2, _run_solver(problem, z)
