@@ -9,6 +9,7 @@ from .core import signals
 from .core.detector import Channel, Detector, NoiseComponent
 from .core.foregrounds import Foreground, extragalactic_binaries, galactic_binaries
 from .core.values import Estimate
+from .method.benchmarks import Benchmark, run_benchmark
 from .method.binned_sensitivity import binned_pls
 from .method.binner import Merge, Reconstruction, reconstruct
 from .method.contours import Contours, contours
@@ -53,6 +54,7 @@ from .tdi.timeseries import from_timeseries
 
 __version__ = _package_version()
 __all__ = [
+    "Benchmark",
     "Bin",
     "Campaign",
     "Channel",
@@ -119,6 +121,7 @@ __all__ = [
     "reconstruct",
     "reconstruct_smooth",
     "required_snr",
+    "run_benchmark",
     "run_campaign",
     "sample_posterior",
     "save",

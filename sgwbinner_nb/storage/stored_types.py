@@ -15,6 +15,7 @@ from ..core.conventions import Array, Spectrum
 from ..core.detector import Channel, Detector, NoiseComponent
 from ..core.foregrounds import Foreground, GalacticShape
 from ..core.values import Estimate
+from ..method.benchmarks import Benchmark
 from ..method.binner import Merge, Reconstruction
 from ..method.contours import Contours
 from ..method.data import Cells, Chunks, Data
@@ -123,6 +124,7 @@ TYPES |= {
         TemplateFit,
         f"{_FIT} name params free covariance chi2 delta_chi2 warnings curve spread excess",
     ),
+    "benchmark": (Benchmark, "name published fits"),
     "ranking": (Ranking, "fits delta_aic failures"),
     "fisher_forecast": (Forecast, "params free covariance noise snr warnings"),
     "posterior": (Posterior, "samples noise_samples steps tau effective_samples acceptance fit"),
