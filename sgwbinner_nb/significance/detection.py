@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..core.checks import evaluate, finite, probability
-from ..core.conventions import LN10, Seed, Spectrum
+from ..core.conventions import LN10, Array, Seed, Spectrum
 from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds
 from ..core.signals import Peak, PowerLaw
@@ -21,7 +21,7 @@ from ..method.gauss_newton import invert
 from ..method.likelihood import Likelihood
 from ..method.noise import or_lisa
 from ..method.nuisance import Levels
-from ..method.power_laws import MAX_SLOPE, check_pivot, project, search
+from ..method.power_laws import MAX_SLOPE, Projection, check_pivot, project, search
 from ..method.results import goodness_of_fit
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
@@ -89,6 +89,11 @@ def trusted_likelihood(data: Data, what: str) -> Likelihood:
     return like
 
 
+def _goodness(data: Data, like: Likelihood, scan: Projection, expected: Array) -> float:
+    spent = Levels(like.prior.names, like.prior.mean, invert(scan.fisher)).cost(like.prior)
+    return goodness_of_fit(data, expected, spent)
+
+# %% ../../nbs/significance/detection.ipynb #183fcdaa
 def detect(data: Data) -> Detection:
     """Test `data` against noise and foregrounds alone, with a power law of any slope to ±10.
 
@@ -96,9 +101,19 @@ def detect(data: Data) -> Detection:
     that of the whole search, and the result's `kind` says which fitted best.
     """
     like = trusted_likelihood(data, "detection")
-    delta_chi2, signal, scan = best_shape(like, bank := bank_for(data, like))
-    log_p = bank.tail(correlation(scan))(np.sqrt(delta_chi2))
-    return Detection(log_p, delta_chi2, signal, notes=caveats(data))
+    best, scan = best_shape(like, bank := bank_for(data, like))
+    log_p, notes = bank.tail(correlation(scan))(np.sqrt(best.gain)), caveats(data)
+    if data.chunks is not None:
+        expected = data.average(best.signal) + like.nuisance.power(best.noise)
+        if (fits := _goodness(data, like, scan, expected)) < 1e-3:
+            doubt = (
+                f"noise and the best signal fit these data poorly ({show_p(fits)}): either the "
+                "signal has another shape, or the noise model is wrong and the signal may be "
+                "false. See with_noise_uncertainty, and the residuals of reconstruct_smooth"
+            )
+            warnings.warn(doubt, stacklevel=2)
+            notes += (f"WARNING: {doubt}",)
+    return Detection(log_p, float(best.gain), best.signal, notes=notes)
 
 # %% ../../nbs/significance/detection.ipynb #43af6129
 def upper_limit(
@@ -125,8 +140,7 @@ def upper_limit(
         expected = like.nuisance.power(best.values[1:]) + data.average(
             PowerLaw(amplitude, slope, pivot)
         )
-    spent = Levels(like.prior.names, like.prior.mean, invert(scan.fisher)).cost(like.prior)
-    if (fits := goodness_of_fit(data, expected, spent)) < 1e-5:
+    if (fits := _goodness(data, like, scan, expected)) < 1e-5:
         warnings.warn(
             f"noise and a power law of slope {slope:g} do not fit these data ({show_p(fits)}), so "
             "the limit may be too low: fit it together with the other signal, with fit_template",
@@ -170,7 +184,7 @@ def required_snr(
     linear = max(0.0, float(np.quantile(needed, detection, method="higher")))
 
     def shortfall(s: float) -> float:
-        return float(linear * gain.max() - np.sqrt(best_shape(Likelihood(at_snr(s)), bank)[0]))
+        return float(linear * gain.max() - np.sqrt(best_shape(Likelihood(at_snr(s)), bank)[0].gain))
 
     if not 0 < linear < np.inf or shortfall(linear) <= 0:
         return linear

@@ -15,7 +15,7 @@ from ..method.power_laws import Projection
 # %% ../../nbs/significance/p_values.ipynb #6574e3ad
 def correlation(scan: Projection) -> Array:
     """ρ between the scores of all the spectra of a scan."""
-    t = scan.spectra * scan.weight
+    t = scan.spectra * np.sqrt(scan.weight)
     return (t @ t.T - scan.trade.T @ scan.overlap) * np.outer(scan.error, scan.error)
 
 
