@@ -255,7 +255,7 @@ def test_analyse_names_a_glitch_and_drops_it(facts, xyz):
     line = "analyse run.h5 --generation 2 --bins 3 --channels X"
     found = facts(line)
     assert 3 in found["stationarity"]["outliers"]
-    assert any("may be false: try --drop 3" in each for each in found["warnings"])
+    assert any("try --drop 3" in each for each in found["warnings"])
     found = facts(f"{line} --drop 0 --drop-outliers")
     assert found["dropped"] == [0, 3] and found["channels"] == ["X"]
     assert found["noise"]["P"]["value"] == pytest.approx(15, rel=0.01)

@@ -6,17 +6,29 @@ __all__ = ['analyse']
 # %% ../../nbs/cli/analyse.ipynb #9ed4d92e
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from .inputs import built_in_detector, detector_facts
-from .options import given, shows_progress
-from .reconstruction import add_reconstruction, saver
+from .options import DOUBTS, given, shows_progress
+from sgwbinner_nb.cli.reconstruction import (
+    DETECTED,
+    Analysis,
+    analysis_facts,
+    analysis_files,
+    analysis_of,
+    answer,
+    saver,
+    show_analysis,
+)
 from .reports import Report, figure_files
 from ..core.values import show_p
 from ..method.data import Data
+from ..method.fitting import FitError
+from ..plots.noise import plot_noise_curves
 from ..plots.spectra import plot_data
 from sgwbinner_nb.tdi.diagnostics import (
     measure_arm_length,
@@ -59,34 +71,62 @@ def _read_series(args: Namespace, report: Report) -> Data:
     report.inputs.append(path)
     return data
 
+# %% ../../nbs/cli/analyse.ipynb #58731b46
+def _with_exact_shapes(
+    args: Namespace, data: Data, wary: Analysis, report: Report
+) -> Analysis | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            exact = analysis_of(data, args.bins)
+    except FitError as error:
+        warnings.warn(f"with exact shapes and equal links, {error}", stacklevel=2)
+        return None
+    against = f"noise, with goodness of fit {show_p(exact.smooth.goodness_of_fit)}"
+    line = answer(
+        "If the shapes were exact and the links equal:",
+        replace(exact.detection, notes=wary.shape.notes),
+        against,
+    )
+    report.paragraphs[-1] += f"\n{line}"
+    if exact.detection.sigma > DETECTED >= wary.detection.sigma:
+        warnings.warn(
+            f"a signal appears ({exact.detection.sigma:.1f}σ) only if the noise's shape is taken "
+            "as exact and its links as equal: these data cannot tell it from an error in the noise",
+            stacklevel=2,
+        )
+    return exact
+
 # %% ../../nbs/cli/analyse.ipynb #a8eb9180
 def analyse(args: Namespace) -> Report:
     """Read a TDI file, test the noise model, and reconstruct the background."""
-    report = Report()
+    report, doubts = Report(), given(args, *DOUBTS)
+    built_in_detector(args).with_noise_uncertainty(**doubts)  # fail before the long read
     data = _read_series(args, report)
     steady = stationarity(data)
     report.paragraphs.append(repr(steady))
     report.facts["stationarity"] = {"p_value": steady.p_value, "outliers": steady.outliers}
-    panels, doubt = [partial(plot_stationarity, steady)], "so a signal in these data may be false"
+    report.facts |= doubts | dict.fromkeys(("detection", "shape", "uncertain_noise"))
+    chunks = partial(plot_stationarity, steady)
 
     if "mismatch" in data.settings:
         warnings.warn(f"{data.settings['mismatch']}. Nothing was fitted", stacklevel=2)
-        report.facts |= {"detection": None, "shape": None}
-        figure = figure_files("mismatch", partial(plot_data, data), *panels, height=3.8)
+        figure = figure_files("mismatch", partial(plot_data, data), chunks, height=3.8)
         report.files |= figure | {"mismatch_data.json": saver(args, data)}
         report.name = "mismatch"
         return report
 
-    smooth, tests = add_reconstruction(args, data, report)
-    if steady.p_value < 0.01:
-        numbers = " ".join(map(str, sorted((*data.settings["drop"], *steady.outliers))))
-        way_out = f": try --drop {numbers}" if steady.outliers else ""
-        text = f"the power is not steady ({show_p(steady.p_value)}), {doubt}{way_out}"
-        warnings.warn(text, stacklevel=2)
-    if smooth.goodness_of_fit < 0.01:
-        text = f"the noise model fits poorly ({show_p(smooth.goodness_of_fit)}), {doubt}"
-        warnings.warn(text, stacklevel=2)
-    panels.insert(0, partial(plot_residuals, smooth))
+    wary = analysis_of(data.with_noise_uncertainty(**doubts), args.bins)
+    show_analysis(args, wary, report)
+    report.facts["uncertain_noise"] = analysis_facts(wary)
+    report.files |= analysis_files(args, wary, "analyse_uncertain")
+    panels = partial(plot_residuals, wary.smooth), partial(plot_noise_curves, wary.smooth), chunks
     report.files |= figure_files("analyse_diagnostics", *panels, height=3.4)
-    report.files["analyse_tests.json"] = saver(args, tests | {"stationarity": steady})
+    exact = (
+        _with_exact_shapes(args, data, wary, report)
+        if args.shape_error or args.link_error
+        else wary
+    )
+    if exact is not None:
+        report.facts |= analysis_facts(exact)
+        report.files |= analysis_files(args, exact, "analyse", stationarity=steady)
     return report

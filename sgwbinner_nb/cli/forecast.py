@@ -7,10 +7,35 @@ __all__ = ['forecast']
 from argparse import Namespace
 
 from .inputs import BUILT_IN, chosen_detector, chosen_spectrum
-from .reconstruction import add_reconstruction, saver
+from .options import DOUBTS, given
+from sgwbinner_nb.cli.reconstruction import (
+    analysis_facts,
+    analysis_files,
+    analysis_of,
+    show_analysis,
+)
 from .reports import Report
+from ..core.conventions import Spectrum
+from ..core.detector import Detector
 from ..method.sensitivity import snr
 from ..method.simulation import simulate
+from ..method.uncertain_noise import marginal_snr, noise_tolerance
+
+# %% ../../nbs/cli/forecast.ipynb #4c67d4fb
+def _if_uncertain(args: Namespace, signal: Spectrum, det: Detector, report: Report) -> str:
+    doubted = det.with_noise_uncertainty(**(doubts := given(args, *DOUBTS)))
+    marginal = marginal_snr(signal, doubted, foregrounds=args.foregrounds)
+    tolerance = noise_tolerance(signal, doubted, foregrounds=args.foregrounds)
+    report.facts |= doubts | {"marginal_snr": marginal, "noise_tolerance": tolerance}
+
+    links = f" and the links to {100 * args.link_error:g}%" if args.link_error else ""
+    reach = {0.0: "is out of reach even if it is exact", 1: "survives an error of 100%"}.get(
+        tolerance, f"needs it to {float(f'{100 * tolerance:.2g}'):g}%"
+    )
+    return (
+        f"Marginal SNR {marginal:.3g} if the noise's shape is known to "
+        f"{100 * args.shape_error:g}%{links}; a marginal SNR of 10 {reach}."
+    )
 
 # %% ../../nbs/cli/forecast.ipynb #ed6b83cd
 def forecast(args: Namespace) -> Report:
@@ -24,8 +49,13 @@ def forecast(args: Namespace) -> Report:
     if args.foregrounds:
         report.facts["snr_with_foregrounds"] = ratio = snr(signal, det, foregrounds=True)
         line += f", or {ratio:.5g} with the foregrounds counted as noise"
-    report.paragraphs.append(f"{line}.\nOne simulation ({args.method} method, seed {args.seed}):")
+    report.paragraphs.append(
+        f"{line}.\n{_if_uncertain(args, signal, det, report)}\n"
+        f"One simulation ({args.method} method, seed {args.seed}):"
+    )
 
     data = simulate(signal, det, seed=args.seed, method=args.method, foregrounds=args.foregrounds)
-    report.files["forecast_tests.json"] = saver(args, add_reconstruction(args, data, report)[1])
+    show_analysis(args, found := analysis_of(data, args.bins), report)
+    report.facts |= analysis_facts(found)
+    report.files |= analysis_files(args, found, "forecast")
     return report

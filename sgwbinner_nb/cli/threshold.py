@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from .inputs import chosen_detector
-from .options import given, shows_progress
+from .options import DOUBTS, given, shows_progress
 from .reconstruction import saver
 from .reports import Report, figure_files
 from ..core.checks import count
@@ -23,7 +23,8 @@ def threshold(args: Namespace) -> Report:
     """Find how often power laws of each slope and amplitude are detected, by the paper's rule."""
     report, (low, high, size) = Report(), args.log_amplitudes
     grid = np.linspace(low, high, count("the N of --log-amplitudes", size))
-    det, options = chosen_detector(args, report), given(args, "seed", "method", "foregrounds")
+    det = chosen_detector(args, report).with_noise_uncertainty(**given(args, *DOUBTS))
+    options = given(args, "seed", "method", "foregrounds", "allow_code_change")
     options.update(det=det, n_jobs=args.jobs, folder=args.resume, progress=shows_progress(args))
     scan = threshold_scan(args.slopes, grid, args.realisations, **options)
 
@@ -36,7 +37,7 @@ def threshold(args: Namespace) -> Report:
         for fraction in (0.5, 0.97)
         for slope, line in scan.thresholds(fraction).items()
     ]
-    report.facts["failures"] = scan.failures
+    report.facts |= {"failures": scan.failures} | given(args, *DOUBTS)
     report.files |= figure_files("threshold", partial(plot_threshold, scan))
     report.files |= {
         "threshold.json": saver(args, scan),

@@ -157,6 +157,8 @@ def tabulated_detector(
     f_max: float | None = None,
     chunk_duration: float | None = None,
     name: str = "tabulated detector",
+    shape_error: float = 0.0,
+    shape_scale: float = 1.0,
 ) -> Detector:
     """A one-channel detector from its sensitivity curve: the noise, not the PLS.
 
@@ -165,7 +167,8 @@ def tabulated_detector(
     The noise amplitude is fitted as "level", with a fractional `prior`. The band is the curve's,
     without walls, zeros or padding at its ends, or the part from `f_min` to `f_max` in Hz. Data
     are taken for `years`, in chunks of `chunk_duration` seconds (by default suited to the band).
-    `name` appears in figures and summaries.
+    `name` appears in figures and summaries. The true noise may depart from the curve's shape by
+    the fraction `shape_error`, over distances of `shape_scale` in ln f.
     """
     if isinstance(f, Tabulated) and values is None and quantity is None:
         table = _from_file(f) if isinstance(f, SpectrumTable) else Tabulated(f.f, f.values)
@@ -177,7 +180,7 @@ def tabulated_detector(
         )
     else:
         table = _noise_curve(f, values, quantity)
-    noise = NoiseComponent("level", TabulatedNoise(table), prior=prior)
+    noise = NoiseComponent("level", TabulatedNoise(table), 1.0, prior, shape_error, shape_scale)
     _warn_if_absurd(table)
     low, high = _band(table, np.asarray(f, dtype=float), f_min, f_max)
     det = Detector((Channel("strain", PowerLaw(1.0), (noise,)),), low, high, years, name=name)

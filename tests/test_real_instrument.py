@@ -1,0 +1,81 @@
+"""`sgwbinner analyse` on an instrument that is not the textbook's.
+
+The series are made link by link, with none of the package's noise formulas: twelve sources of
+unequal amplitude, three unequal arms, and an acceleration noise whose knee has moved.
+"""
+
+import json
+
+import h5py
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy import constants, fft
+
+import sgwbinner_nb as sb
+from sgwbinner_nb.cli import main
+
+DT = 10.0
+PEAK = {"log_amplitude": -10.5, "log_f_peak": -2.4, "width": 0.2}
+
+
+def instrument(n, seed):
+    """Second-generation X, Y, Z."""
+    rng, f = np.random.default_rng(seed), fft.rfftfreq(2 * n, DT)[1:]
+    omega, arms = 2 * np.pi * f, 2.5e9 * (1 + rng.permutation([-0.01, 0, 0.01]))
+    links = [(i, j) for i in range(3) for j in range(3) if i != j]
+    delay = {(i, j): np.exp(-1j * omega * arms[3 - i - j] / constants.c) for i, j in links}
+
+    def draw(metres):
+        white = rng.standard_normal(2 * f.size).view(complex) * np.sqrt(n / (2 * DT))
+        return rng.uniform(0.8, 1.2) * metres * omega / constants.c * white
+
+    shaking = 3e-15 * np.hypot(1, 0.43e-3 / f) * np.hypot(1, (f / 8e-3) ** 2) / omega**2
+    mass = {link: draw(shaking) for link in links}
+    reading = {link: draw(15e-12 * np.hypot(1, (2e-3 / f) ** 2)) for link in links}
+    y = {(i, j): reading[i, j] + mass[i, j] + delay[i, j] * mass[j, i] for i, j in links}
+    xyz = []
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        trip_j, trip_k = delay[i, j] ** 2, delay[i, k] ** 2
+        first = (1 - trip_j) * (y[i, k] + delay[i, k] * y[k, i])
+        first -= (1 - trip_k) * (y[i, j] + delay[i, j] * y[j, i])
+        xyz.append(fft.irfft(np.r_[0, first * (1 - trip_j * trip_k)])[:n])
+    return np.array(xyz)
+
+
+def sky(n, seed):
+    """The peak alone: the package's own series, with its noise turned far down."""
+    signal, silent = sb.templates.log_normal_peak.signal(**PEAK), {"A": 1e-6, "P": 1e-6}
+    return sb.simulate_timeseries(signal, duration=n * DT, dt=DT, seed=seed, noise=silent)
+
+
+@pytest.fixture
+def analyse(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(Figure, "savefig", lambda self, path, **options: None)
+    monkeypatch.setattr(Figure, "get_layout_engine", lambda self: None)
+
+    def run(xyz):
+        with h5py.File(tmp_path / "run.h5", "w") as file:
+            file["obs/tdi"] = np.rec.fromarrays(xyz, names="X,Y,Z")
+            file["obs/tdi"].attrs["dt"] = DT
+        words = ["analyse", str(tmp_path / "run.h5"), "--out", str(tmp_path / "out"), "--json"]
+        assert main([*words, "--generation", "2", "--bins", "5"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def test_noise_alone_is_no_detection_and_a_peak_is_recovered(analyse, tmp_path):
+    noise = instrument(n := 2**20, seed=1)
+    found = analyse(noise)
+    wary = found["uncertain_noise"]
+    assert wary["detection"]["sigma"] < 3 and wary["goodness_of_fit"] > 1e-3
+    assert found["detection"]["sigma"] > 3 and found["goodness_of_fit"] < 1e-3
+    assert any("only if the noise's shape is taken as exact" in w for w in found["warnings"])
+
+    wary = analyse(noise + sky(n, seed=2))["uncertain_noise"]
+    assert wary["detection"]["sigma"] > 5 and wary["detection_kind"] == "peak"
+    data = sb.load(tmp_path / "out/analyse_uncertain_smooth.json").data
+    fit = sb.fit_template(data, sb.templates.log_normal_peak)
+    for name, truth in PEAK.items():
+        assert abs(fit.params[name].value - truth) < 3 * fit.params[name].error
