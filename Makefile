@@ -11,7 +11,7 @@ EXTRAS_docs := [docs]
 EXTRAS_test := [dask,sampling,explorer,docs,test]
 EXTRAS_lab := [dask,sampling,explorer,test,lab]
 # These guides are stored with full-size results. `make test` runs them at a small size.
-STUDIES := nbs/guides/validation.ipynb nbs/guides/template_errors.ipynb
+STUDIES := $(addprefix nbs/guides/,validation.ipynb template_errors.ipynb uncertain_noise.ipynb)
 NOTEBOOKS ?= $(filter-out $(STUDIES),$(wildcard nbs/*.ipynb nbs/*/*.ipynb))
 EXECUTE := $(BIN)/python docs/execute.py
 
