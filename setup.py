@@ -20,5 +20,5 @@ setup(
     extras_require={name: listed.split() for name, listed in settings["extras"].items()},
     entry_points={"console_scripts": [package["console_scripts"]]},
     packages=find_packages(include=["sgwbinner_nb*"]),
-    package_data={"sgwbinner_nb": ["py.typed"]},
+    package_data={"sgwbinner_nb": ["py.typed", "__init__.pyi"]},
 )

@@ -91,10 +91,3 @@ class _Finder:
 
 
 sys.meta_path.append(_Finder())
-
-
-def old_module(name: str) -> ModuleType:
-    """The package's `__getattr__`, so that `sb.binner` needs no import of its own."""
-    if name not in MOVED:
-        raise AttributeError(f"module {__package__!r} has no attribute {name!r}")
-    return import_module(f"{__package__}.{name}")

@@ -94,11 +94,27 @@ def test_importing_leaves_matplotlib_alone_and_needs_no_extra():
     run(
         "import sys, matplotlib\n"
         "before = dict(dict.items(matplotlib.rcParams))\n"
-        "import sgwbinner_nb\n"
+        "from sgwbinner_nb import *\n"
         "assert dict(dict.items(matplotlib.rcParams)) == before\n"
         "loaded = {'matplotlib.pyplot', 'nbdev', 'dask', 'corner'} & set(sys.modules)\n"
         "assert not loaded, loaded"
     )
+
+
+def test_a_small_job_imports_little():
+    jobs = {
+        "from sgwbinner_nb.cli import main; main(['--version'])": {"numpy"},
+        "import sgwbinner_nb as sb; sb.snr(sb.signals.PowerLaw(1e-12, 0, 1e-3))": set(),
+    }
+    for job, more in jobs.items():
+        loaded = set(run(f"{job}; import sys; print(*sys.modules)").split())
+        assert not loaded & {"lmfit", "scipy.stats", "matplotlib", *more}, job
+
+
+def test_every_public_name_and_module_is_an_attribute():
+    assert {"snr", "signals", "Data"} < set(sb.__all__) <= set(dir(sb))
+    run("import sgwbinner_nb as sb; sb.storage.save, sb.binner.Merge, sb.sources.cosmic_strings")
+    assert not hasattr(sb, "binners") and not hasattr(sb, "a.b") and sb.__version__
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")

@@ -97,7 +97,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = (parser := command_parser()).parse_args(argv)
         if args.version:
-            from sgwbinner_nb.storage.json_files import package_version
+            from sgwbinner_nb._version import package_version
 
             _say(f"sgwbinner {package_version()}", sys.stdout)
             return 0
