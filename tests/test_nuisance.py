@@ -110,3 +110,14 @@ def test_a_tabulated_curve_of_uncertain_shape_is_a_one_component_detector():
     assert sb.marginal_snr(SIGNAL, table) == pytest.approx(sb.marginal_snr(SIGNAL, own), rel=0.01)
     with pytest.raises(ValueError, match="no model of its links"):
         table.with_noise_uncertainty(link_error=0.2)
+
+
+def test_a_power_law_that_fades_in_the_fit_is_not_called_measured():
+    """Free noise takes up all that a power law could explain of this loud peak."""
+    det = sb.lisa("AE", shape_error=0.1, link_error=0.2)
+    det = replace(det, f_min=5e-4, f_max=1e-2, chunk_duration=1e4)
+    peak, galaxy = sb.signals.Peak(1e-10, 10**-2.5, 0.15), sb.galactic_binaries(shape_error=0.05)
+    for seed in range(2):
+        fit = sb.fit_global(sb.simulate(peak, det, seed=seed, noise="drawn", foregrounds=galaxy))
+        assert not fit.measured or (fit.log_amplitude.error < 1 and fit.delta_chi2 > 9)
+        assert np.isfinite(fit.band(3e-3)).all()

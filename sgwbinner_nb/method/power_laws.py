@@ -200,11 +200,25 @@ def first_scan(like: Likelihood, spectra: Array) -> tuple[Solution | None, Proje
     return quiet, project(like, spectra, quiet.values), quiet.values
 
 
+def _stands_out(best: Solution, n_nuisance: int) -> bool:
+    """Whether, at its best slope, the amplitude is known to 10%."""
+    kept = np.r_[0, -n_nuisance:0]
+    return bool(LN10**2 * invert(best.fisher[np.ix_(kept, kept)])[0, 0] < 0.1**2)
+
+
 def search(
     like: Likelihood, pivot: float, slopes: Array, least_score: float = WORTH_FITTING
 ) -> tuple[Solution | None, Solution | None, Projection]:
     """The best power law (None below `least_score`), then the noise and scan of `first_scan`."""
-    quiet, scan, noise = first_scan(like, unit_power_laws(like, pivot, slopes))
+    quiet, scan, noise = first_scan(like, spectra := unit_power_laws(like, pivot, slopes))
+    if quiet is None:
+        best = refine(like, pivot, slopes, scan, noise)
+        if _stands_out(best, noise.size):
+            return best, None, scan
+        quiet = fit_noise(like)
+        if quiet.chi2 - best.chi2 > contour_chi2(0.9973, 2):
+            return best, quiet, scan
+        scan, noise = project(like, spectra, quiet.values), quiet.values
     if scan.score.max() < least_score:
         return None, quiet, scan
     return refine(like, pivot, slopes, scan, noise), quiet, scan
