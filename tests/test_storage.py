@@ -194,11 +194,28 @@ def tags(node):
     return own.union(*map(tags, parts))
 
 
-def test_format_1_still_opens():
-    """The sample is never written again. A new type needs a further sample, format_*.json."""
+def test_the_samples_hold_every_type():
+    """A sample is never written again. A new type needs a further sample, format_*.json."""
     found = set().union(*(tags(strict_json(each)) for each in SAMPLE.parent.glob("format_*.json")))
     assert found == {*TYPES, "array", "number", "reference"}
 
+
+def test_format_2_still_opens():
+    sample = sb.load(SAMPLE.with_name("format_2.json"))
+    items, f = sample["items"], sample["f"]
+    assert all(map(repr, items.values()))
+    for name, expected in sample["expected"].items():
+        np.testing.assert_allclose(items[name].band(f, 0.9), expected["band"], rtol=1e-9)
+        np.testing.assert_allclose(items[name].noise_curve("A", f), expected["noise"], rtol=1e-9)
+    data = items["template"].data
+    assert {(c.shape_error, c.link_error) for c in data.detector.components} == {(0.1, 0.2)}
+    assert items["fisher"].detector == data.detector and data.foregrounds[0].shape_error == 0.05
+    assert items["posterior"].seed == 7 and items["detection"].kind == "peak"
+    assert items["detection"].sigma == pytest.approx(sample["sigma"])
+    assert sb.detect(data).sigma == pytest.approx(sample["sigma"], rel=0.01)
+
+
+def test_format_1_still_opens():
     sample, expected = sb.load(SAMPLE), strict_json(SAMPLE)["settings"]
     f = np.array(expected["f"])
 

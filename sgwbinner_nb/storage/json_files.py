@@ -22,7 +22,7 @@ from ..core.files import atomic_path
 from ..core.foregrounds import Foreground
 from ..method.data import Data
 from .csv_export import export_csv
-from .stored_types import TYPES, tabulate
+from .stored_types import ADDED_IN_2, TYPES, tabulate
 
 # %% ../../nbs/storage/json_files.ipynb #bcf0f3c3
 FORMAT, FORMAT_VERSION = "sgwbinner_nb", 2
@@ -78,7 +78,8 @@ _TAGS = {kind: tag for tag, (kind, _) in TYPES.items()}
 def _attributes(kind: Any) -> dict[str, str]:
     """Each field's name in the file, and its name in the class."""
     named = {each.name.lstrip("_"): each.name for each in fields(kind) if each.init}
-    return {name: named[name] for name in TYPES[_TAGS[kind]][1].split()} | named
+    listed = f"{TYPES[_TAGS[kind]][1]} {ADDED_IN_2.get(_TAGS[kind], '')}"
+    return {name: named[name] for name in listed.split()}
 
 
 def _write_record(value: Any, scope: _Scope) -> dict[str, Any]:
