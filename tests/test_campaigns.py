@@ -240,6 +240,20 @@ def test_an_edit_is_noticed_by_whatever_route_it_is_reached(task, tmp_path):
     assert len(dict(finished(tmp_path))) == 3
 
 
+@pytest.mark.parametrize("blank", [0, np.nan, False, None, {"snr": np.zeros(2), "name": "none"}])
+def test_the_check_passes_over_results_that_no_edit_would_change(blank, tmp_path):
+    model = types.ModuleType("model")
+
+    def task(x, seed):
+        return model.gain * x if x else blank
+
+    model.gain = 1
+    run_campaign(task, grid(x=[2, 1, 0]), seed=1, folder=tmp_path, progress=False)
+    model.gain = 2
+    with pytest.raises(ValueError, match="now gives 2, not 1"):
+        run_campaign(task, grid(x=[2, 1, 0]), seed=1, folder=tmp_path, progress=False)
+
+
 def test_the_multiprocessing_backend_works(expected, tmp_path):
     with joblib.parallel_config(backend="multiprocessing"):
         for n_jobs in (1, 2):

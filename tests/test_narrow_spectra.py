@@ -62,6 +62,19 @@ def test_a_box_alone_is_found():
         assert sb.snr(lambda f, box=box: box(f)) == pytest.approx(exact, rel=1e-3)
 
 
+@pytest.mark.parametrize("width", [1e-4, 1e-6])
+def test_our_own_signals_show_a_line_of_any_width_on_a_background(width):
+    flat = sb.signals.PowerLaw(1e-13)
+    for f_0 in np.geomspace(1e-3, 8e-3, 4):
+        rows = np.r_[3e-5, f_0 * np.exp(width * np.array([-2, -1, 1, 2])), 0.5]
+        for signal in (
+            sb.signals.Tabulated(rows, [1e-13, 1e-13, 1e-8, 1e-8, 1e-13, 1e-13]),
+            sb.signals.Peak(1e-8, f_0, width) + (lambda f: flat(f)),
+            sb.signals.DoublePeak(1e-13, 3e-3, 1, 1e-8, f_0, width),
+        ):
+            assert sb.snr(signal) == pytest.approx(direct_snr(signal, f_0, 20 * width), rel=1e-3)
+
+
 def test_a_line_between_the_probes_of_a_cell_is_simulated():
     det = replace(LISA, years=30)
     for f_0 in np.geomspace(0.02, 0.04, 12):
@@ -103,6 +116,19 @@ def test_a_line_as_narrow_as_one_harmonic_is_no_plain_result():
     )
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda data: sb.log_bayes_factor(data, line, {"log_height": (-11, -9)}, seed=1),
+        lambda data: sb.sample_posterior(data, line, {"log_height": -10}, seed=1, max_steps=20),
+        lambda data: sb.required_snr(line),
+        lambda data: sb.simulate_timeseries(line, duration=1e5, seed=1),
+    ],
+)
+def test_every_use_of_an_unresolved_line_says_so(call):
+    assert "not resolved" in caught(call, sb.simulate(line, seed=1))[1]
+
+
 def test_a_masked_spectrum_is_zero_under_its_mask():
     def masked(f):
         return 1e-11 * np.ma.sqrt(1 - f / 3e-3)
@@ -126,6 +152,20 @@ def test_a_masked_spectrum_is_zero_under_its_mask():
         (lambda: sb.simulate(None, sb.lisa("AET"), noise={"A": [3e-15] * 6}), "fm/s²/√Hz"),
         (lambda: sb.snr(sb.signals.Peak(1e-11, 3, 0.2)), "Hz, not mHz"),
         (lambda: sb.extragalactic_binaries(4e-13), "powers of ten"),
+        (lambda: sb.simulate(foregrounds=True, noise={"galactic": 1e-8}), "powers of ten"),
+        (lambda: sb.templates.power_law.signal(log_amplitude=1e-11, slope=0), "powers of ten"),
+        (
+            lambda: sb.fisher_forecast(
+                sb.templates.power_law, {"log_amplitude": 1e-11, "slope": 0}
+            ),
+            "powers of ten",
+        ),
+        (
+            lambda: sb.from_timeseries(
+                sb.simulate_timeseries(duration=1e5, seed=1), 5, 2, f_min_T=5
+            ),
+            "Hz, not mHz",
+        ),
     ],
 )
 def test_a_slip_of_unit_is_named_every_time(slip, unit):

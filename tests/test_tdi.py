@@ -258,3 +258,27 @@ def test_other_combinations_are_refused(noise, options):
             sb.from_timeseries(series, 10, 2, **options)
     assert not findings((Z, Y, X), 10, 2, **options)
     assert "taken as Michelson X" in sb.from_timeseries(aet[0], 10, 2).settings["remarks"][0]
+
+
+def test_a_wrong_sign_kept_on_purpose_gives_results_that_say_so():
+    xyz = sb.simulate_timeseries(duration=1e6, seed=3) * [[1], [-1], [1]]
+    data = sb.from_timeseries(xyz, 5, 2, check=False)
+    fit = sb.fit_global(data)  # its power law fades away once the noise is free
+    assert all(each.value > 0 and np.isfinite(each.error) for each in fit.noise.values())
+    with pytest.warns(UserWarning, match="ranking is in doubt.*opposite sign"):
+        ranking = sb.rank_templates(data, [sb.templates.power_law])
+    for result in (data, fit, ranking):
+        assert "WARNING" in repr(result) and "opposite sign" in result._repr_html_()
+
+
+def test_the_series_of_another_detector_are_doubted():
+    xyz = sb.simulate_timeseries(None, sb.taiji("AET", P=15), duration=3e5, seed=0)
+    with pytest.warns(UserWarning, match=r"arms of about (2\.9|3)[.\d]*e\+09 m"):
+        sb.from_timeseries(xyz, 5, 2)
+    assert not findings(xyz, 5, 2, det=sb.taiji("AET", P=15))
+
+
+def test_a_series_that_lags_the_others_is_no_plain_detection(noise):
+    data = sb.from_timeseries([noise[0, 1:], noise[1, :-1], noise[2, 1:]], 10, 2)
+    with pytest.warns(UserWarning, match="may be false"):
+        assert "WARNING" in repr(sb.detect(data))

@@ -211,19 +211,27 @@ def _run(
     return Campaign(tuple(map(decode, jobs.values())), tuple(results[name] for name in jobs))
 
 # %% ../../nbs/campaigns/running.ipynb #34521df8
+def _says_something(result: Any) -> bool:
+    if isinstance(result, dict | list | tuple):
+        return any(map(_says_something, result.values() if isinstance(result, dict) else result))
+    values = np.asarray(result)
+    return values.dtype.kind in "biufc" and bool(np.any(values[np.isfinite(values)]))
+
+
 def _spot_check(work: Any, jobs: dict[str, Any], known: dict[str, Any], folder: object) -> None:
     """Refuse the `known` results of `folder` if one of them can no longer be reproduced."""
     if not (done := [name for name in jobs if name in known]):
         return
-    (record,) = records(work, {done[-1]: jobs[done[-1]]}, n_jobs=1)
+    name = next((name for name in reversed(done) if _says_something(known[name])), done[-1])
+    (record,) = records(work, {name: jobs[name]}, n_jobs=1)
     if "error" in record:
         now = f"fails with {record['error']}"
-    elif same_result(result := decode(record["result"]), known[done[-1]]):
+    elif same_result(result := decode(record["result"]), known[name]):
         return
     else:
-        now = f"gives {result!r:.80}, not {known[done[-1]]!r:.80}"
+        now = f"gives {result!r:.80}, not {known[name]!r:.80}"
     raise ValueError(
-        f"the folder {folder} was made with other code: the task {done[-1]:.200} now {now}. "
+        f"the folder {folder} was made with other code: the task {name:.200} now {now}. "
         "Something that it uses has changed, or it does not draw only from seed. Use another "
         "folder or, if its results still hold, pass allow_code_change=True"
     )

@@ -35,7 +35,7 @@ def _start_worker(parent: int, initializer: Callable[..., object] | None, argume
 def _backend_options(backend: Any, n_jobs: int) -> dict[str, Any]:
     """What `joblib.Parallel` needs to run a campaign where the active `backend` would."""
     name = type(backend).__name__
-    if n_jobs == 1:
+    if n_jobs == 1 or name == "SequentialBackend":
         return {"backend": "sequential"}
     if name in ("LokyBackend", "MultiprocessingBackend"):
         theirs = backend.backend_kwargs

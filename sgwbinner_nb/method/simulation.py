@@ -20,7 +20,7 @@ from ..core.signals import warn_if_cut
 from .binned_sensitivity import equal_snr_edges
 from .data import Cells, Data, check_method, coarse_grain
 from .noise import or_lisa
-from .resolution import is_ours, sample, snapshot
+from .resolution import is_broad, is_ours, sample, snapshot
 from .truth import TrueNoise, Truth, make_truth
 from .unresolved import LINE_WIDTH, between_harmonics, find_lines
 
@@ -105,8 +105,8 @@ _search_once = lru_cache(maxsize=8)(_search)  # for signals that cannot change
 
 def _examine(signal: Spectrum | None, det: Detector) -> _Examined:
     """What to keep of `signal`, the frequencies of its lines, and any doubts about them."""
-    if signal is None:
-        return None, np.zeros(0), ()
+    if signal is None or is_broad(signal, det):
+        return signal, np.zeros(0), ()
     kept, lines, doubts = (_search_once if is_ours(signal) else _search)(signal, det)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=3)

@@ -13,7 +13,12 @@ import numpy as np
 from ..core.checks import call_on_array, choice, evaluate, finite, positive
 from ..core.conventions import Array, Spectrum
 from ..core.detector import Detector
-from ..core.foregrounds import Foreground, Foregrounds, listed_foregrounds
+from sgwbinner_nb.core.foregrounds import (
+    Foreground,
+    Foregrounds,
+    check_exponent,
+    listed_foregrounds,
+)
 from ..core.links import LINKS
 from .distortions import Distortion, Links
 from .noise import check_level
@@ -119,6 +124,8 @@ def make_truth(
         else:
             check = positive if name in amplitudes else finite
             truth.levels[name] = check(f"noise[{name!r}]", value)
+            if name not in amplitudes:
+                check_exponent(f"noise[{name!r}]", truth.levels[name])
     for part in (part for part in det.components if part.name in (noise or {})):
         label, level = f"noise[{part.name!r}]", truth.levels[part.name]
         if callable(level):

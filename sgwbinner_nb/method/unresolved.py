@@ -10,7 +10,7 @@ from ..core.checks import evaluate
 from ..core.conventions import Array, Spectrum
 from ..core.detector import Detector
 from .data import Cells, Data
-from .resolution import Samples, first_panels, panels, resolve, sample
+from .resolution import Samples, first_panels, is_broad, panels, resolve, sample
 
 # %% ../../nbs/method/unresolved.ipynb #31b136a7
 LINE_WIDTH = 1e-3  # of the frequency: about the spacing at which a simulation probes its cells
@@ -38,7 +38,12 @@ def find_lines(samples: Samples, det: Detector) -> Array:
 _LARGEST_DROP = 0.6  # at one harmonic from the peak, over the drop at three
 
 
-def between_harmonics(samples: Samples, lines: Array, det: Detector) -> tuple[str, ...]:
+def between_harmonics(
+    samples: Samples,
+    lines: Array,
+    det: Detector,
+    way_out: str = "lengthen the detector's chunk_duration, and narrow its band to the line",
+) -> tuple[str, ...]:
     """A warning if any of the `lines` is too narrow for the harmonics of a chunk of `det`."""
     if not lines.size:
         return ()
@@ -46,9 +51,9 @@ def between_harmonics(samples: Samples, lines: Array, det: Detector) -> tuple[st
     if not (narrow := lines[(near > _LARGEST_DROP * far) & (far > 0)]).size:
         return ()
     return (
-        f"the signal has a line at {narrow[0]:.5g} Hz that is not resolved by a chunk's "
+        f"the signal has a line at {narrow[0]:.5g} Hz that is not resolved by the simulated "
         f"frequencies, {1 / det.chunk_duration:.2g} Hz apart, so the data hold the wrong power "
-        "there: lengthen the detector's chunk_duration, and narrow its band to the line",
+        f"there: {way_out}",
     )
 
 # %% ../../nbs/method/unresolved.ipynb #b981a162
@@ -92,7 +97,7 @@ _LARGEST_BIAS = 0.5  # σ
 
 def within_cells(spectrum: Spectrum | None, data: Data, name: str) -> tuple[str, ...]:
     """A warning if `spectrum`, called `name`, changes too fast for the cells of `data`."""
-    if spectrum is None:
+    if spectrum is None or is_broad(spectrum, data.detector):
         return ()
     if np.linalg.norm(errors := _averaging_error(spectrum, data)) < _LARGEST_BIAS:
         return ()

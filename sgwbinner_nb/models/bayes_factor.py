@@ -20,6 +20,7 @@ from ..method.gauss_newton import invert
 from ..method.likelihood import Likelihood, linearise
 from ..method.profile import Profile
 from ..method.simulation import seeded
+from ..method.unresolved import within_cells
 from .caveats import collect_caveats
 from .integration import Integral, importance_integral, log_mean, nested_integral
 from .parameters import Model, parameter_space
@@ -178,5 +179,11 @@ def log_bayes_factor(
         found = _integral(quick, best, method, rng)
         correction, correction_error = _correction(quick, found, rng)
         null, null_error = _averaged(lambda: _log_marginal(like, 0 * quick.signal, quiet, rng))
+        narrow = within_cells(data.injected, data, "the injected signal")
+        narrow = narrow or within_cells(
+            problem.family.spectrum(best.z[: problem.n]), data, "the model"
+        )
+    for doubt in narrow:
+        warnings.warn(f"the Bayes factor is in doubt: {doubt}", stacklevel=2)
     error = np.linalg.norm([found.error, correction_error, null_error, allowed_error])
     return Estimate(found.log_value + correction - null - allowed, float(error))

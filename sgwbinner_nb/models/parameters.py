@@ -16,6 +16,7 @@ import numpy as np
 from ..core.checks import choice, finite, positive
 from ..core.conventions import Array
 from ..core.detector import Detector
+from ..core.foregrounds import check_exponent
 from .templates import Template
 
 Model = Callable[..., Any]  # model(f, **params) gives h²Ω at frequencies in Hz
@@ -166,6 +167,7 @@ def parameter_space(model: Model, start: Start, priors: Priors, det: Detector) -
     bounded = [entries[name] for name in free]
     if isinstance(model, Template):
         bounded = [_with_default_bounds(entries[n], *model._bounds(n, det)) for n in free]
+        check_exponent("log_amplitude", entries.get("log_amplitude", _Entry()).value or 0)
     return ParameterSpace(
         free,
         np.array([entry.min for entry in bounded], dtype=float),

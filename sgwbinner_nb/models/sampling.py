@@ -198,7 +198,8 @@ def _run(emcee: Any, sampler: Any, state: Any, to_z: Any, max_steps: int) -> tup
 # %% ../../nbs/models/sampling.ipynb #90cf1637
 def _incurable(fit: TemplateFit, problem: TemplateLikelihood, z: Array) -> list[str]:
     """What is wrong with the fit that sampling does not cure."""
-    found = [each for each in fit.warnings if each.startswith(("the fit is poor", "another sol"))]
+    faults = "the fit is poor", "another solution", "is not resolved"
+    found = [each for each in fit.warnings if any(fault in each for fault in faults)]
     if np.isfinite(fit.covariance).all():  # or else the best point is an arbitrary one
         found += caveats_of(problem.family.spectrum(z[: problem.n]), fit.data.f)
     return found

@@ -15,7 +15,7 @@ from scipy import special
 from ..core.conventions import Array, Spectrum
 from ..core.signals import PowerLaw, Tabulated
 from ..core.values import Estimate, Record, Table, show_p
-from ..method.data import Data
+from ..method.data import Data, caveats
 from ..method.fitting import FitError, Solution, fit_noise
 from ..method.likelihood import Likelihood
 from ..method.power_laws import contour_chi2
@@ -262,6 +262,7 @@ class Ranking(Record):
             rows.append((name, f"{delta:.1f}", *row))
         columns = ("template", "ΔAIC", "parameters", "goodness of fit", "remark")
         notes = tuple(f"{name} failed: {why}" for name, why in self.failures.items())
+        notes += caveats(next(iter(self.fits.values())).data)
         return Table("Templates, best first", columns, tuple(rows), notes)
 
 
@@ -296,6 +297,9 @@ def rank_templates(
             warnings.warn(f"{name} is not ranked: {error}", stacklevel=2)
     if not fits:
         raise FitError(f"no template could be fitted: {failures}")
+    for line in caveats(data):
+        if line != (doubt := line.removeprefix("WARNING: ")):
+            warnings.warn(f"the ranking is in doubt: {doubt}", stacklevel=2)
     aic = {"no signal": 0.0} | {k: 2 * len(fit.free) - fit.delta_chi2 for k, fit in fits.items()}
     order = sorted(aic, key=aic.__getitem__)
     delta_aic = {name: aic[name] - aic[order[0]] for name in order}

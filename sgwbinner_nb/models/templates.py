@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ..core.checks import choice, finite, frequencies, positive
 from ..core.conventions import LN10, Array
 from ..core.detector import Detector
+from ..core.foregrounds import check_exponent
 from ..core.signals import Signal
 from .caveats import collect_caveats
 
@@ -96,6 +97,7 @@ class TemplateSignal(Signal):
             template.__signature__.bind(1.0, **dict(params))
         except TypeError as error:
             raise TypeError(f"{error}: the template is {template}") from None
+        check_exponent("log_amplitude", dict(params).get("log_amplitude", 0))
         object.__setattr__(self, "params", params)
         template(np.empty(0), **dict(params))  # the formula checks its parameters
 

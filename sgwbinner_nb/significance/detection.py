@@ -25,6 +25,7 @@ from ..method.power_laws import MAX_SLOPE, Projection, check_pivot, project, sea
 from ..method.results import goodness_of_fit
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
+from ..method.unresolved import within_cells
 from .p_values import correlated_normals, correlation
 from .search import bank_for, best_shape
 
@@ -171,8 +172,11 @@ def required_snr(
     if (scale := snr(signal, det)) == 0:
         raise ValueError("the signal is zero throughout the band, so it has no shape to detect")
 
+    def scaled(s: float) -> Spectrum:
+        return lambda f: s / scale * evaluate(signal, f)
+
     def at_snr(s: float) -> Data:
-        return expected_data(lambda f: s / scale * evaluate(signal, f), det, foregrounds)
+        return expected_data(scaled(s), det, foregrounds)
 
     bank = bank_for(data := at_snr(1), like := Likelihood(data))
     rho = correlation(scan := project(like, bank.spectra, like.prior.mean))
@@ -182,6 +186,8 @@ def required_snr(
     z, gain = correlated_normals(rho, 50_000, np.random.default_rng(seed)), scan.score
     needed = np.min((threshold - z[:, gain > 0]) / gain[gain > 0], axis=1, initial=np.inf)
     linear = max(0.0, float(np.quantile(needed, detection, method="higher")))
+    for doubt in within_cells(scaled(min(linear, 1e6)), data, "the signal"):
+        warnings.warn(doubt, stacklevel=2)
 
     def shortfall(s: float) -> float:
         return float(linear * gain.max() - np.sqrt(best_shape(Likelihood(at_snr(s)), bank)[0].gain))

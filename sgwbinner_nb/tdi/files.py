@@ -34,7 +34,8 @@ class _Source:
 
 def _dataset(file: Any, name: str) -> Any:
     if not hasattr(found := file.get(name), "dtype"):
-        raise ValueError(f"there is no dataset {name!r}")
+        inside = f", but a group that holds {list(found)[:10]}" if hasattr(found, "keys") else ""
+        raise ValueError(f"there is no dataset {name!r}{inside}")
     return found
 
 

@@ -4,6 +4,7 @@
 __all__ = ['check_generation', 'arm_length', 'transfer', 'with_arm_length', 'simulate_timeseries']
 
 # %% ../../nbs/tdi/time_domain.ipynb #6e7ec979
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..core.conventions import Array, Seed, Spectrum, omega_from_psd
 from ..core.detector import Channel, Detector
 from ..core.foregrounds import Foregrounds
 from ..core.links import FROM_XYZ, LINKS, link_transfer
+from ..core.signals import warn_if_cut
 from ..method.distortions import Links
 from sgwbinner_nb.method.noise import (
     TdiNoise,
@@ -25,8 +27,10 @@ from sgwbinner_nb.method.noise import (
     metrology_noise,
     or_lisa,
 )
+from ..method.resolution import is_broad, sample
 from ..method.simulation import seeded
 from ..method.truth import TrueNoise, Truth, make_truth
+from ..method.unresolved import between_harmonics, find_lines
 
 # %% ../../nbs/tdi/time_domain.ipynb #e8020c7c
 def check_generation(generation: int) -> int:
@@ -98,6 +102,14 @@ def _by_link(
         total += link_transfer(part.psd.term, link, x) * amplitude * _coefficients(psd, n, dt, rng)
     return fft.irfft(total, n)
 
+# %% ../../nbs/tdi/time_domain.ipynb #ceb2eb24
+def _warn_of_lines(signal: Spectrum, det: Detector, duration: float) -> None:
+    if not is_broad(signal, det):
+        samples, whole = sample(signal, det), replace(det, chunk_duration=duration)
+        lines = find_lines(samples, whole)
+        for doubt in between_harmonics(samples, lines, whole, "lengthen the duration"):
+            warnings.warn(doubt, stacklevel=3)
+
 # %% ../../nbs/tdi/time_domain.ipynb #ff2c2e3a
 def simulate_timeseries(
     signal: Spectrum | None = None,
@@ -127,6 +139,9 @@ def simulate_timeseries(
 
     n_drawn = fft.next_fast_len(n + n // 8 + 1, real=True)
     f = fft.rfftfreq(n_drawn, dt)[1:]
+    if signal is not None:
+        warn_if_cut(signal, max(det.f_min, f[0]), min(det.f_max, f[-1]))
+        _warn_of_lines(signal, det, n_drawn * dt)
     band = slice(*np.searchsorted(f, [det.f_min, det.f_max]))
     strain = truth.sky(f[band]) / omega_from_psd(f[band], np.ones(()))
     xyz = np.zeros((3, n))

@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core.checks import count, finite, positive
+from ..core.checks import count, finite, positive, warn_of_unit
 from ..core.conventions import SPEED_OF_LIGHT, YEAR, Array
 from ..core.detector import Detector
 from ..core.foregrounds import Foregrounds, listed_foregrounds
@@ -27,7 +27,7 @@ from sgwbinner_nb.tdi.damage import (
     find_doubts,
     strongest_burst,
 )
-from .mismatch import find_mismatch
+from .mismatch import find_mismatch, misplaced_nulls
 from sgwbinner_nb.tdi.periodograms import (
     FIRST_HARMONIC,
     Amplitudes,
@@ -249,13 +249,21 @@ def _limits(
     det: Detector, n: int, dt: float, f_min: float, f_max: float | None, chunk: float | None
 ) -> Detector:
     if n * dt < _SHORTEST:
-        raise ValueError(f"the series is too short: {n * dt:g} s, where {_SHORTEST:g} s are needed")
+        raise ValueError(
+            f"the series is too short: {n:,} samples at dt={dt:g} s make {n * dt:g} s, where "
+            f"{_SHORTEST:g} s are needed"
+        )
+    if positive("f_min", f_min) >= 0.25 / dt and f_max is None:
+        raise ValueError(
+            f"samples dt={dt:g} s apart give data only up to {0.25 / dt:g} Hz, but f_min is "
+            f"{f_min:g} Hz: check the unit of each"
+        )
     f_max = min(0.25 / dt, _HIGHEST, det.f_max) if f_max is None else positive("f_max", f_max)
     if f_max > 0.5 / dt:
         raise ValueError(f"f_max={f_max:g} Hz is above the Nyquist frequency, {0.5 / dt:g} Hz")
     if chunk is None:
         most = min(1e6, 2**18 * dt)  # which bounds the memory at fast sampling rates
-        chunk = max(min(n * dt / 16, most), 1e5, 10 / positive("f_min", f_min), 200 * dt)
+        chunk = max(min(n * dt / 16, most), 1e5, 10 / f_min, 200 * dt)
     elif positive("chunk_duration", chunk) < 200 * dt:
         raise ValueError(f"chunk_duration must be at least 200 samples, {200 * dt:g} s")
     return replace(det, f_min=f_min, f_max=f_max, chunk_duration=chunk)
@@ -272,7 +280,9 @@ def _findings(data: Data, sums: _Sums, n_filled: int) -> dict[str, object]:
         remarks.append("a single series was taken as Michelson X: A or E would give a false signal")
     if n_filled:
         remarks.append(f"{n_filled:,} samples were taken as gaps, being filled in some series")
-    doubts = () if mismatch else find_doubts(data, sums.bursts)
+    doubts: tuple[str, ...] = ()
+    if not mismatch:  # a glitch fills the nulls, and so comes first
+        doubts = find_doubts(data, sums.bursts) or misplaced_nulls(data, sums.plan.generation)
     found = {"mismatch": mismatch, "doubts": doubts, "remarks": tuple(remarks)}
     return {name: finding for name, finding in found.items() if finding}
 
@@ -300,6 +310,9 @@ def from_blocks(
     det = _limits(det, shape[1], dt, f_min, f_max, chunk_duration)
     if min(finite("null_width", null_width), finite("f_min_T", f_min_T)) < 0:
         raise ValueError(f"null_width and f_min_T cannot be negative: {null_width}, {f_min_T}")
+    for name, value, most in (("null_width", null_width, 0.1), ("f_min_T", f_min_T, 1)):
+        if value > most:
+            warn_of_unit(name, value, "Hz, not mHz")
     listed = drop if isinstance(drop, Iterable) else [drop]
     dropped = {count("each chunk in drop", number, 0) for number in listed}
     if not isinstance(foregrounds, bool | np.bool_):
@@ -378,7 +391,8 @@ def from_timeseries(
     leave out, by the numbers that `stationarity` gives.
 
     Data that cannot be noise plus a background raise a ValueError, or with `check=False` carry it
-    in `settings["mismatch"]`. A glitch or unsteady power warns, and stays in `settings["doubts"]`.
+    in `settings["mismatch"]`. A glitch, unsteady power or misplaced nulls warn, and stay in
+    `settings["doubts"]`.
     """
     series, flags = _series(xyz, flags)
     return from_blocks(
