@@ -176,16 +176,20 @@ def test_a_killed_run_resumes(mode, expected, tmp_path):
     folder, command = tmp_path / "out", [sys.executable, __file__, str(tmp_path)]
     # One task hangs. All that can finish beside it must be on disk while the run is still alive.
     goal = {"1": 9, "2": 23, "dask": 20}[mode]  # Dask may queue a few behind the one that hangs
-    process = subprocess.Popen([*command, mode], start_new_session=True)
+    process = subprocess.Popen([*command, mode], start_new_session=True, stdout=subprocess.PIPE)
     try:
         deadline = time.monotonic() + 120
         while len(dict(finished(folder))) < goal:
             assert process.poll() is None and time.monotonic() < deadline
             time.sleep(0.05)
+        if mode == "2":  # one worker hangs and the other is idle: both must end with their parent
+            process.kill()
+            process.communicate(timeout=60)  # the pipe closes when the last of them has ended
     finally:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+        process.stdout.close()
     saved = dict(finished(folder))
     (tmp_path / "hang").unlink()
     (tmp_path / "calls").unlink()
@@ -264,21 +268,6 @@ def test_the_users_own_initializer_still_runs(tmp_path):
     with joblib.parallel_config(backend="loky", initializer=os.chdir, initargs=(tmp_path,)):
         campaign = run_campaign(lambda i, seed: os.getcwd(), grid(i=[0]), seed=1, n_jobs=2)
     assert Path(campaign.results[0]).samefile(tmp_path)
-
-
-def test_workers_end_with_a_killed_run(tmp_path):
-    (tmp_path / "hang").touch()
-    command = [sys.executable, __file__, str(tmp_path), "2"]
-    process = subprocess.Popen(command, start_new_session=True, stdout=subprocess.PIPE)
-    try:
-        while len(dict(finished(tmp_path / "out"))) < 23:  # one worker hangs, the other is idle
-            assert process.poll() is None
-            time.sleep(0.05)
-        process.kill()
-        process.communicate(timeout=60)  # the pipe closes when the last worker has ended
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
 
 
 def test_blas_has_one_thread_in_tasks_and_is_restored(tmp_path):

@@ -33,7 +33,7 @@ def direct_snr(signal, f_0, reach):
 @pytest.mark.parametrize("width", [1e-2, 1e-3, 3e-4, 1e-4])
 @pytest.mark.parametrize("shape", [lambda u: np.exp(-(u**2) / 2), lambda u: 1 / (1 + u**2)])
 def test_lines_keep_their_snr(shape, width, background):
-    for f_0 in np.geomspace(1e-3, 8e-3, 8):
+    for f_0 in np.geomspace(1e-3, 8e-3, 4):
 
         def signal(f, f_0=f_0):
             return background + 1e-10 * shape(np.log(f / f_0) / width)

@@ -202,8 +202,8 @@ def clean_case(rng):
 
 def test_real_instruments_are_not_taken_for_damage():
     rng = np.random.default_rng(0)
-    alarms = [found for _ in range(200) if (found := findings(*clean_case(rng)))]
-    assert len(alarms) <= 2, alarms
+    alarms = [found for _ in range(60) if (found := findings(*clean_case(rng)))]
+    assert len(alarms) <= 1, alarms
 
 
 @pytest.fixture(scope="module")

@@ -202,6 +202,8 @@ def first_scan(like: Likelihood, spectra: Array) -> tuple[Solution | None, Proje
 
 def _stands_out(best: Solution, n_nuisance: int) -> bool:
     """Whether, at its best slope, the amplitude is known to 10%."""
+    if best.fisher[0, 0] == 0:  # it has faded to nothing
+        return False
     kept = np.r_[0, -n_nuisance:0]
     return bool(LN10**2 * invert(best.fisher[np.ix_(kept, kept)])[0, 0] < 0.1**2)
 

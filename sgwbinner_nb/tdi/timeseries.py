@@ -255,8 +255,8 @@ def _limits(
         )
     if positive("f_min", f_min) >= 0.25 / dt and f_max is None:
         raise ValueError(
-            f"samples dt={dt:g} s apart give data only up to {0.25 / dt:g} Hz, but f_min is "
-            f"{f_min:g} Hz: check the unit of each"
+            f"f_min={f_min:g} Hz must be below f_max, which is {0.25 / dt:g} Hz for samples "
+            f"dt={dt:g} s apart: check the unit of each"
         )
     f_max = min(0.25 / dt, _HIGHEST, det.f_max) if f_max is None else positive("f_max", f_max)
     if f_max > 0.5 / dt:
