@@ -116,10 +116,10 @@ def test_a_forecasts_combinations_are_saved(tmp_path):
 
 
 def test_both_integrators_give_one_bayes_factor():
-    data = sb.simulate(cosmic_strings.signal(log_tension=-16.5), sb.lisa(years=1), seed=1)
-    ranges = {"log_tension": (-18, -14)}
+    data = sb.simulate(sb.signals.PowerLaw(2e-13), seed=1)
+    ranges = {"log_amplitude": (-14, -12), "slope": 0}
     first, second = (
-        sb.log_bayes_factor(data, cosmic_strings, ranges, seed=1, method=method)
+        sb.log_bayes_factor(data, sb.templates.power_law, ranges, seed=1, method=method)
         for method in ("importance", "nested")
     )
     assert first.value == pytest.approx(second.value, abs=4 * np.hypot(first.error, second.error))

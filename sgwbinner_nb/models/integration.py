@@ -117,9 +117,14 @@ def importance_integral(
 # %% ../../nbs/models/integration.ipynb #7d3cad53
 def nested_integral(chi2: Chi2, dimensions: int, rng: np.random.Generator) -> Integral:
     """The integral of exp(−χ²/2) over the unit cube. Needs the sampling extra."""
-    steps = "unif" if dimensions < 3 else "rwalk"  # a random walk follows thin valleys better
     sampler = import_extra("dynesty").NestedSampler(
-        lambda u: -chi2(u) / 2, lambda u: u, dimensions, nlive=500, sample=steps, rstate=rng
+        lambda u: -chi2(u) / 2,
+        lambda u: u,
+        dimensions,
+        nlive=500,
+        sample="rwalk" if dimensions > 1 else "unif",  # a random walk can follow a thin valley
+        first_update={"min_eff": 30},
+        rstate=rng,
     )
     sampler.run_nested(dlogz=0.1, print_progress=False)
     found = sampler.results
