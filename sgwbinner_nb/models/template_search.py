@@ -192,8 +192,10 @@ def _explains(problem: TemplateLikelihood, data: Data, point: Point) -> bool:
     return point.settled and goodness_of_fit(data, expected, point.z.size) > 0.01
 
 
-def _search(problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi2: float) -> Point:
-    best = _best_of(problem, data, trials, max(problem.n - 1, 1)) if len(trials) > 1 else None
+def _search(
+    problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi2: float, descents: int
+) -> Point:
+    best = _best_of(problem, data, trials, descents) if len(trials) > 1 else None
     if best is None:
         starts = _promising(problem, trials, 1)
         if problem.signal(trials[0]) is not None:
@@ -237,9 +239,15 @@ def with_aliases(problem: TemplateLikelihood, best: Point) -> Point:
     return replace(chosen, rivals=rivals + best.rivals)
 
 
-def best_point(problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi2: float) -> Point:
-    """The best fit that can be reached from `trials`. `quiet_chi2` is that of noise alone."""
-    return with_aliases(problem, _search(problem, data, trials, quiet_chi2))
+def best_point(
+    problem: TemplateLikelihood, data: Data, trials: Array, quiet_chi2: float, effort: int = 1
+) -> Point:
+    """The best fit that can be reached from `trials`. `quiet_chi2` is that of noise alone.
+
+    `effort` multiplies the number of descents, and so of the rivals that may be found.
+    """
+    descents = effort * max(problem.n - 1, 1)
+    return with_aliases(problem, _search(problem, data, trials, quiet_chi2, descents))
 
 # %% ../../nbs/models/template_search.ipynb #ec8b57e9
 def envelopes(problem: TemplateLikelihood, trials: Array, noise: Array) -> tuple[Array, Array]:
