@@ -21,6 +21,7 @@ from ..method.binner import Reconstruction
 from ..method.results import Fit
 from ..method.sensitivity import pls
 from ..method.threshold import ThresholdScan
+from ..models.maps import SnrMap
 
 # %% ../../nbs/storage/csv_export.ipynb #8854e4ab
 def _rows(fit: Fit) -> Array:
@@ -63,8 +64,15 @@ def _scan_columns(scan: ThresholdScan) -> dict[str, Any]:
     return columns | {"realisations": scan.completed, "detected": scan.detected}
 
 
+def _map_columns(found: SnrMap) -> dict[str, Any]:
+    axes = np.meshgrid(*found.grid.values(), indexing="ij")
+    columns = {f"parameter {name}": axis for name, axis in zip(found.grid, axes, strict=True)}
+    kinds = {"snr": found.snr, "marginal_snr": found.marginal_snr, "doubtful": 1 * found.doubtful}
+    return columns | {name: values for name, values in kinds.items() if values is not None}
+
+
 def export_csv(
-    result: Fit | ThresholdScan,
+    result: Fit | ThresholdScan | SnrMap,
     path: str | os.PathLike[str],
     f: ArrayLike | None = None,
     levels: Sequence[float] = (0.68, 0.95),
@@ -72,16 +80,19 @@ def export_csv(
     """Write a fit's curve and bands as CSV, with the noise, the PLS, the input and foregrounds.
 
     `f` gives the rows in Hz, by default about 1,000 across the fit's range. Each of `levels` gets
-    a low and a high column. For a threshold scan, write the fraction detected at each point.
+    a low and a high column. For a threshold scan, write the fraction detected at each point,
+    and for a map its SNRs.
     """
     if isinstance(result, Fit):
         rows = _rows(result) if f is None else frequencies(f).ravel()
         columns = _columns(result, rows, np.atleast_1d(levels).tolist())
     elif isinstance(result, ThresholdScan):
         columns = _scan_columns(result)
+    elif isinstance(result, SnrMap):
+        columns = _map_columns(result)
     else:
         raise TypeError(
-            f"CSV is for a fit or a threshold scan: save this {type(result).__name__} as JSON"
+            f"CSV is for a fit, a threshold scan or a map: save this {type(result).__name__} as JSON"
         )
     with (
         atomic_path(Path(path).expanduser()) as temporary,

@@ -21,9 +21,11 @@ from ..method.contours import Contours
 from ..method.data import Cells, Chunks, Data
 from ..method.noise import TdiNoise, TdiResponse
 from ..method.nuisance import Levels
+from ..method.other_detectors import TianQinNoise
 from ..method.power_laws import Bin, GlobalFit
 from ..method.threshold import Threshold, ThresholdScan
 from ..models.fisher import Forecast
+from ..models.maps import SnrMap
 from ..models.sampling import Posterior
 from ..models.template_fits import Ranking, TemplateFit
 from ..models.templates import TemplateSignal
@@ -93,6 +95,7 @@ TYPES |= {
     "channel": (Channel, "name response noise"),
     "noise_component": (NoiseComponent, "name nominal prior psd"),
     "tdi_noise": (TdiNoise, "term channel arm_length"),
+    "tianqin_noise": (TianQinNoise, "term channel arm_length"),
     "tdi_response": (TdiResponse, "channel arm_length exact"),
     "tabulated_noise": (TabulatedNoise, "table"),
     "foreground": (Foreground, "name log_amplitude prior shape"),
@@ -127,6 +130,7 @@ TYPES |= {
     "benchmark": (Benchmark, "name published fits"),
     "ranking": (Ranking, "fits delta_aic failures"),
     "fisher_forecast": (Forecast, "params free covariance noise snr warnings"),
+    "snr_map": (SnrMap, "grid fixed snr marginal_snr doubtful notes"),
     "posterior": (Posterior, "samples noise_samples steps tau effective_samples acceptance fit"),
     "detection": (Detection, "log_p delta_chi2"),
     "shape_test": (ShapeTest, "log_p scales"),
