@@ -101,6 +101,23 @@ def test_options_reach_the_library(facts):
     assert header["seed"] == 7 and header["settings"]["options"]["bins"] == 4
 
 
+def test_a_source_gets_its_errors_and_no_small_one_for_a_degenerate_parameter(facts):
+    truth = {"log_alpha": -0.4, "log_beta_over_H": 1.6, "log_temperature": 3.3, "wall_speed": 0.9}
+    values = " ".join(f"--set {name}={value}" for name, value in truth.items())
+    found = facts(f"forecast phase_transition {values} --fix g_star=106.75 --foregrounds --bins 4")
+    signal = sb.sources.phase_transition.signal(**truth, g_star=106.75)
+    assert found["snr"] == sb.snr(signal)
+    assert sb.load(OUT / "forecast_smooth.json").data.injected == signal
+    assert found["parameters"]["log_temperature"] == {"value": 3.3, "error": None}
+    assert found["parameters"]["g_star"] == {"value": 106.75, "error": 0}
+    assert any("use --fix or --prior" in each for each in found["warnings"])
+
+    saved, product = sb.load(OUT / "forecast_errors.json"), "log_beta_over_H + log_temperature"
+    exact, wary = (each["combinations"][product] for each in (found, found["uncertain_noise"]))
+    assert saved["exact"].combinations[product].error == exact["error"] < wary["error"]
+    assert len(saved["exact"].foregrounds) == 2
+
+
 def test_the_papers_method_comes_with_a_warning(facts):
     found = facts("forecast single_peak --method paper --years 0.5 --f-max 0.1 --bins 4")
     assert sb.load(OUT / "forecast_binned.json").data.method == "paper"
@@ -182,7 +199,18 @@ def test_a_signal_too_faint_gives_upper_limits(facts):
         ("forecast single_peak --seed -1", 1, "seed"),
         ("forecast single_peak --channels XYZ", 1, "channels must be one of"),
         ("forecast single_peak --f-min 1", 1, "--f-min (1 Hz) must be below --f-max"),
-        ("forecast single_peak --detector ligo", 1, "not lisa, taiji or a file"),
+        ("forecast single_peak --detector ligo", 1, "not lisa, taiji, tianqin or a file"),
+        ("forecast single_peak --set slope=1", 1, "--set does not apply"),
+        ("forecast broken.csv --fix slope=1", 1, "--fix does not apply"),
+        ("forecast cosmic_strings", 1, "needs --set log_tension=X"),
+        ("forecast cosmic_strings --set log_tension", 2, "not a name and a number"),
+        ("forecast cosmic_strings --set tension=1e-13", 1, "it takes log_tension"),
+        ("forecast cosmic_strings --set log_tension=1e-13", 1, "give -13"),
+        ("forecast cosmic_strings --set log_tension=nan", 1, "must be a finite"),
+        ("forecast cosmic_strings --set log_tension=-9 --fix log_tension=-9", 1, "twice"),
+        ("forecast cosmic_strings --fix log_tension=-9 --prior log_tension=1", 1, "centre"),
+        ("forecast cosmic_strings --set log_tension=-9 --prior log_tension=0", 1, "positive"),
+        ("forecast cosmic_strings --set log_tension=-9 --h 0.7", 1, "--h does not apply"),
         ("forecast single_peak --detector broken.csv --channels AET", 1, "--channels does not"),
         ("forecast single_peak --frequency-unit mHz", 1, "--frequency-unit does not apply"),
         ("forecast single_peak --detector-column 1", 1, "--detector-value-column does not"),

@@ -71,7 +71,7 @@ def _run(args: Namespace) -> Report:
 
 # %% ../../nbs/cli/entry.ipynb #c7c75696
 _SPELLED = {"±": "+/-", "Ω": "Omega", "²": "^2", "σ": " sigma", "Δ": "Delta ", "α": "alpha"}
-_SPELLED |= {"χ": "chi", "×": "x", "√": "sqrt "}
+_SPELLED |= {"β": "beta", "χ": "chi", "×": "x", "√": "sqrt "}
 
 
 def _say(text: str, stream: TextIO) -> None:

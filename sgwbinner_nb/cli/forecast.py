@@ -15,11 +15,13 @@ from sgwbinner_nb.cli.reconstruction import (
     show_analysis,
 )
 from .reports import Report
+from .sources import add_errors
 from ..core.conventions import Spectrum
 from ..core.detector import Detector
 from ..method.sensitivity import snr
 from ..method.simulation import simulate
 from ..method.uncertain_noise import marginal_snr, noise_tolerance
+from ..models.templates import TemplateSignal
 
 # %% ../../nbs/cli/forecast.ipynb #4c67d4fb
 def _if_uncertain(args: Namespace, signal: Spectrum, det: Detector, report: Report) -> str:
@@ -49,10 +51,10 @@ def forecast(args: Namespace) -> Report:
     if args.foregrounds:
         report.facts["snr_with_foregrounds"] = ratio = snr(signal, det, foregrounds=True)
         line += f", or {ratio:.5g} with the foregrounds counted as noise"
-    report.paragraphs.append(
-        f"{line}.\n{_if_uncertain(args, signal, det, report)}\n"
-        f"One simulation ({args.method} method, seed {args.seed}):"
-    )
+    report.paragraphs.append(f"{line}.\n{_if_uncertain(args, signal, det, report)}")
+    if isinstance(signal, TemplateSignal):
+        add_errors(args, det, report)
+    report.paragraphs.append(f"One simulation ({args.method} method, seed {args.seed}):")
 
     data = simulate(signal, det, seed=args.seed, method=args.method, foregrounds=args.foregrounds)
     show_analysis(args, found := analysis_of(data, args.bins), report)

@@ -11,13 +11,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .options import TABLE_OPTIONS, given, with_flags
+from .options import SOURCE_OPTIONS, TABLE_OPTIONS, given, with_flags
 from .reports import Report
+from .sources import SOURCES, chosen_source
 from ..core.conventions import Spectrum
 from ..core.detector import Detector
 from ..core.signals import BENCHMARKS
 from ..method.noise import lisa
-from ..method.other_detectors import taiji
+from ..method.other_detectors import taiji, tianqin
 from ..tables.reader import SpectrumTable, read_spectrum
 from ..tables.sensitivity_curves import tabulated_detector
 
@@ -36,12 +37,21 @@ def _read_table(path: str, report: Report, **options: Any) -> SpectrumTable:
 def chosen_spectrum(args: Namespace, report: Report) -> Spectrum:
     """The signal to simulate. How it was read is added to `report`."""
     name, path = args.spectrum, os.path.expanduser(args.spectrum)
-    if name in BENCHMARKS and not os.path.isfile(path):
+    word = None if os.path.isfile(path) else name
+    signal: Spectrum
+    if word in SOURCES:
+        _refuse_options(args, f"{name} is a source, not a table", *TABLE_OPTIONS)
+        signal = source = chosen_source(args)
+        reading = f"the source with {', '.join(f'{k} = {v:g}' for k, v in source.params)}."
+    elif word in BENCHMARKS:
         _refuse_options(args, f"{name} is a benchmark, not a table", *TABLE_OPTIONS)
+        _refuse_options(args, f"{name} is a benchmark, not a source", *SOURCE_OPTIONS)
         signal, reading = BENCHMARKS[name], f"the benchmark {BENCHMARKS[name]!r}."
     elif not os.path.exists(path):
-        raise FileNotFoundError(f"{name} is neither a file nor one of {', '.join(BENCHMARKS)}")
+        words = ", ".join([*BENCHMARKS, *SOURCES])
+        raise FileNotFoundError(f"{name} is neither a file nor one of {words}")
     else:
+        _refuse_options(args, f"{name} is a file, not a source", *SOURCE_OPTIONS)
         signal = table = _read_table(path, report, **given(args, *TABLE_OPTIONS))
         name, reading = table.source, table.reading
     report.paragraphs.append(f"{name}: {with_flags(reading)}")
@@ -68,12 +78,12 @@ def _from_curve(args: Namespace, report: Report, **band: Any) -> Detector:
     return det
 
 # %% ../../nbs/cli/inputs.ipynb #e0b59d35
-BUILT_IN = {"lisa": lisa, "taiji": taiji}
+BUILT_IN = {"lisa": lisa, "taiji": taiji, "tianqin": tianqin}
 _LEVELS = {"acceleration_noise": "A", "metrology_noise": "P"}
 
 
 def built_in_detector(args: Namespace, **defaults: Any) -> Detector:
-    """LISA or Taiji, with `defaults` for what the options leave open."""
+    """A built-in detector, with `defaults` for what the options leave open."""
     levels = {_LEVELS[name]: value for name, value in given(args, *_LEVELS).items()}
     options = defaults | levels | given(args, "channels", "response", "years")
     return BUILT_IN[args.detector.lower()](**options)
@@ -86,7 +96,8 @@ def chosen_detector(args: Namespace, report: Report) -> Detector:
         _refuse_options(args, "the detector is not a table", *_CURVE_OPTIONS)
         det = replace(built_in_detector(args), **band)
     elif not os.path.exists(os.path.expanduser(args.detector)):
-        raise FileNotFoundError(f"the detector {args.detector} is not lisa, taiji or a file")
+        names = ", ".join(BUILT_IN)
+        raise FileNotFoundError(f"the detector {args.detector} is not {names} or a file")
     else:
         _refuse_options(args, "the detector is a table", "channels", "response", *_LEVELS)
         det = _from_curve(args, report, **band)

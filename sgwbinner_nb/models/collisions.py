@@ -6,10 +6,14 @@ __all__ = ['bubble_collisions']
 # %% ../../nbs/models/collisions.ipynb #07999adc
 import numpy as np
 
-from ..core.checks import finite
 from ..core.conventions import Array
 from .caveats import caveat
-from .phase_transitions import TRANSITION_SPANS, bubble_spacing, redshift
+from sgwbinner_nb.models.phase_transitions import (
+    TRANSITION_SPANS,
+    bubble_spacing,
+    redshift,
+    strength,
+)
 from .templates import Span, broken_power_law, template
 
 # %% ../../nbs/models/collisions.ipynb #72ef52de
@@ -23,7 +27,7 @@ def bubble_collisions(
     `log_temperature` of the temperature after it, in GeV. `g_star` counts the relativistic degrees
     of freedom. Warns if α < 1, or if the bubbles are larger than the horizon.
     """
-    alpha = 10 ** finite("log_alpha", log_alpha)
+    alpha = strength(log_alpha)
     if alpha < 1:
         caveat(
             f"bubble_collisions is for very strong transitions, not α = {alpha:.3g}: where the "

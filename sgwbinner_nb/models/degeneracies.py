@@ -35,7 +35,8 @@ def measured_combinations(
     problem: TemplateLikelihood, z: Array, params: Mapping[str, Estimate]
 ) -> dict[str, Estimate]:
     """Sums of parameters that are measured at `z` far better than the `params` themselves."""
-    names, (own, levels) = problem.family.space.free, np.split(problem.jacobian(z), [problem.n])
+    space, (own, levels) = problem.family.space, np.split(problem.jacobian(z), [problem.n])
+    names, room = space.free, space.high - space.low
     own = own - np.linalg.lstsq(levels.T, own.T)[0].T @ levels  # the levels are marginalised
     norm = np.linalg.norm(own, axis=1)
     unit = own / np.where(norm > 1e-140, norm, np.inf)[:, None]
@@ -48,6 +49,6 @@ def measured_combinations(
         terms = {a: float(f"{c * norm[a] / norm[r]:.3g}") for a, c in pairs}
         label = "".join(f" {'+-'[c < 0]} {abs(c):g} {names[a]}" for a, c in terms.items())
         value, error = z[r] + sum(c * z[a] for a, c in terms.items()), variance**0.5 / norm[r]
-        if terms and error < params[names[r]].error / 3:
+        if terms and error < min(params[names[r]].error / 3, room[r] / 10):
             found[names[r] + label.replace(" 1 ", " ")] = Estimate(value, error)
     return found

@@ -12,8 +12,8 @@ from scipy import sparse
 from scipy.interpolate import CubicSpline
 
 from ..core.checks import evaluate, finite, frequencies
-from ..core.conventions import LN10, Array, Spectrum
-from .caveats import caveat
+from ..core.conventions import Array, Spectrum
+from .caveats import caveat, power_of_ten
 from .templates import Span, frequency_span, template
 
 # %% ../../nbs/models/induced.ipynb #db2d89aa
@@ -97,17 +97,23 @@ def induced_waves(f: Array, log_amplitude: float, log_f_peak: float, width: floa
 
     The curvature spectrum has the area 10^`log_amplitude` over ln k, is centred on the wavenumber
     of 10^`log_f_peak` Hz, and has the standard deviation `width` in ln k, which may be 0.
-    Warns if the area is above 0.1.
+    Warns if the area is above 0.1, or the peak below 1 µHz.
     """
     if finite("width", width) < 0:
         raise ValueError(f"width must not be negative, not {width}")
-    if finite("log_amplitude", log_amplitude) > -1:
+    area = power_of_ten("log_amplitude", log_amplitude, -40, 2)
+    peak = power_of_ten("log_f_peak", log_f_peak, -18, 11)
+    if log_amplitude > -1:
         caveat(
             f"a curvature peak of log_amplitude = {log_amplitude:.3g} is no small perturbation: "
             "the induced waves are computed to second order only"
         )
-    height = _DILUTION * 100.0**log_amplitude
-    a = LN10 * finite("log_f_peak", log_f_peak) - np.log(f)
+    if log_f_peak < -6:
+        caveat(
+            f"a peak at {peak:.3g} Hz enters the horizon after the heavy particles have gone: its "
+            "waves are less diluted than is assumed, by up to a factor of two"
+        )
+    height, a = _DILUTION * area**2, np.log(peak) - np.log(f)
     if width < _NARROWEST:
         u = np.exp(np.clip(a, _EDGE, _mesh()[-1]))
         return height * (a > _EDGE) * _kernel(u, u) * u**2

@@ -96,10 +96,9 @@ def _adapt(
     return blobs, (counts[:, None] * _densities(blobs, points) / density) @ shares
 
 # %% ../../nbs/models/integration.ipynb #97536abc
-def importance_integral(
+def _attempt(
     chi2: Chi2, fisher: Callable[[Array], Array], peaks: Array, rng: np.random.Generator
 ) -> Integral:
-    """The integral of exp(−χ²/2) over the unit cube, given its `peaks`, one in each row."""
     blobs, shares = _adapt(chi2, fisher, peaks, rng)
     mixture = 0.75 * shares + np.r_[0.05, [0.2 / len(blobs)] * len(blobs)]
     points, logs = np.empty((0, peaks.shape[1])), np.empty(0)
@@ -112,6 +111,17 @@ def importance_integral(
         found = Integral(*log_mean(logs), points, special.softmax(logs))
         if found.sound and found.error < 0.02:
             break
+    return found
+
+# %% ../../nbs/models/integration.ipynb #78751997
+def importance_integral(
+    chi2: Chi2, fisher: Callable[[Array], Array], peaks: Array, rng: np.random.Generator
+) -> Integral:
+    """The integral of exp(−χ²/2) over the unit cube, given its `peaks`, one in each row."""
+    for _ in range(3):
+        if (found := _attempt(chi2, fisher, peaks, rng)).sound:
+            break
+        peaks = np.r_[peaks, found.points[np.argsort(found.shares)[-10:]]]
     return found
 
 # %% ../../nbs/models/integration.ipynb #7d3cad53

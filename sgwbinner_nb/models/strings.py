@@ -10,9 +10,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import zeta
 
-from ..core.checks import finite
 from ..core.conventions import HUBBLE, Array
-from .caveats import caveat
+from .caveats import caveat, power_of_ten
 from .templates import Span, template
 
 # %% ../../nbs/models/strings.ipynb #154c3d7d
@@ -64,14 +63,10 @@ def cosmic_strings(f: Array, log_tension: float) -> Array:
 
     `log_tension` is log10 of the dimensionless tension Gμ. Warns outside −19 to −6.
     """
-    if finite("log_tension", log_tension) > np.log10(_LOOP_SIZE / _GAMMA):
-        raise ValueError(
-            f"log_tension is log10 of Gμ, such as -13, and must be below -2.7, not {log_tension}"
-        )
+    tension = power_of_ten("log_tension", log_tension, -40, -2.7)  # where ε falls to 1
     if not -19 <= log_tension <= -6:
         caveat(f"the string spectrum holds for log_tension from -19 to -6, not {log_tension:.3g}")
-    tension, log_f = 10.0**log_tension, np.log(f)
-    epsilon = _LOOP_SIZE / (_GAMMA * tension)
+    log_f, epsilon = np.log(f), _LOOP_SIZE / (_GAMMA * tension)
     loops = 0.023 * _V_R * (1 + epsilon) ** 1.5 / (2**0.5 * _XI_R**3 * epsilon * zeta(_Q))
     d_m = 3 * _H0 * _OMEGA_M**0.5 / (_GAMMA * tension)
     bump = 32 * 3**0.5 * np.pi * _H0 * (_OMEGA_M * _OMEGA_R) ** 0.75 / (_GAMMA * f)

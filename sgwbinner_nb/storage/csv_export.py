@@ -80,8 +80,7 @@ def export_csv(
     """Write a fit's curve and bands as CSV, with the noise, the PLS, the input and foregrounds.
 
     `f` gives the rows in Hz, by default about 1,000 across the fit's range. Each of `levels` gets
-    a low and a high column. For a threshold scan, write the fraction detected at each point,
-    and for a map its SNRs.
+    a low and a high column. A threshold scan or a map gets a row for each of its points.
     """
     if isinstance(result, Fit):
         rows = _rows(result) if f is None else frequencies(f).ravel()
