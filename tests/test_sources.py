@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import sgwbinner_nb as sb
@@ -113,6 +114,32 @@ def test_a_forecasts_combinations_are_saved(tmp_path):
     sb.save(forecast, tmp_path / "saved.json")
     assert len(forecast.combinations) == 2
     assert sb.load(tmp_path / "saved.json").combinations == forecast.combinations
+
+
+@pytest.mark.parametrize("marginal", [False, True])
+def test_a_map_is_saved_whole_and_as_a_table(marginal, tmp_path):
+    grid = {"wall_speed": [0.4, 3**-0.5, 0.7, 0.95], "log_alpha": [-1, -0.5]}
+    rest = {"log_beta_over_H": 2, "log_temperature": np.float64(3)}
+    with pytest.warns(UserWarning):  # of the hybrids, and of the wall at the speed of sound
+        found = sb.snr_map(phase_transition, grid, rest, DET, marginal=marginal)
+    sb.save(found, tmp_path / "map.json")
+    loaded = sb.load(tmp_path / "map.json")
+    assert (repr(loaded), loaded.grid) == (repr(found), found.grid)
+    for name in ("snr", "marginal_snr", "doubtful"):
+        np.testing.assert_array_equal(getattr(loaded, name), getattr(found, name), strict=True)
+    assert sb.plot_snr_map(loaded, Figure().subplots()).get_xlabel() == "wall_speed"
+
+    sb.save(found, tmp_path / "map.csv")
+    table = np.genfromtxt(tmp_path / "map.csv", delimiter=",", names=True)
+    assert table[-2].tolist()[:3] == (0.95, -1, found.snr[3, 0])
+    assert table["doubtful"].tolist() == [0, 0, 0, 0, 1, 1, 0, 0]
+    assert np.isnan(table["snr"][2:4]).all() and ("marginal_snr" in table.dtype.names) == marginal
+
+
+def test_a_caveat_points_at_the_users_line():
+    with pytest.warns(UserWarning, match="hybrid") as caught:
+        phase_transition.signal(**TRANSITION | {"wall_speed": 0.8})
+    assert [each.filename for each in caught] == [__file__]
 
 
 def test_both_integrators_give_one_bayes_factor():

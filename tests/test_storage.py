@@ -213,6 +213,9 @@ def test_format_2_still_opens():
     assert items["posterior"].seed == 7 and items["detection"].kind == "peak"
     assert items["detection"].sigma == pytest.approx(sample["sigma"])
     assert sb.detect(data).sigma == pytest.approx(sample["sigma"], rel=0.01)
+    signal = sb.sources.bubble_collisions.signal(log_alpha=1, log_beta_over_H=2, log_temperature=4)
+    assert items["tianqin"] == sb.tianqin()
+    assert items["map"].snr[1, 1] == pytest.approx(sb.snr(signal, sb.tianqin()), rel=1e-3)
 
 
 def test_format_1_still_opens():

@@ -123,7 +123,7 @@ def _explore(
     evaluate(family.spectrum(trials[0] if len(trials) else points[0]), few, "the model")
     if isinstance(family.model, Template) and problem.n:
         trials = np.vstack([trials, starting_points(problem, data)])
-    best = best_point(problem, data, trials, quiet.chi2)
+    best = best_point(problem, data, trials, quiet.chi2, effort=8)
     return best, *log_mean(np.where(allowed, 0, -np.inf))
 
 
