@@ -92,8 +92,18 @@ def head(*cells):
     print("|" + "---|" * len(cells))
 
 
+def against_targets(title, jobs):
+    head(title, "time", "in U", "target", "met")
+    units = []
+    for name, job, repeats, target in jobs:
+        units.append(unit())
+        ratio = (taken := seconds(job, repeats)) / units[-1]
+        met = "yes" if ratio < target else "NO"
+        row(name, f"{1e3 * taken:,.1f} ms", in_units(ratio), in_units(target), met)
+    print(f"\nU was {min(units):.2f} to {max(units):.2f} s.")
+
+
 def targets():
-    head("job", "time", "in U", "target", "met")
     jobs = [
         ("`simulate`, exact method", simulate, 200, 1 / 1000),
         ("`simulate`, paper method", given(simulate, method="paper"), 5, 1 / 4),
@@ -103,13 +113,36 @@ def targets():
         ("`pls` at 1,000 frequencies", pls, 200, 1 / 300),
         ("`sgwbinner forecast`, start to finish", forecast, 3, 1.5),
     ]
-    units = []
-    for name, job, repeats, target in jobs:
-        units.append(unit())
-        ratio = (taken := seconds(job, repeats)) / units[-1]
-        met = "yes" if ratio < target else "NO"
-        row(name, f"{1e3 * taken:,.1f} ms", in_units(ratio), in_units(target), met)
-    print(f"\nU was {min(units):.2f} to {max(units):.2f} s.")
+    against_targets("job", jobs)
+
+
+def sources():
+    """Each call has parameters of its own, so that no table of an earlier one can serve it."""
+    models, grid = sb.sources, {"log_alpha": np.linspace(-2, 0, 50)}
+    grid["log_beta_over_H"], rest = np.linspace(1, 4, 50), {"wall_speed": 0.95}
+
+    def spectrum(model, *values):
+        return lambda _, seed: model(F, *(value * (1 - 1e-6 * seed) for value in values))
+
+    def own(f, area):
+        return models.induced_by(f, lambda k: area / ((k / 3e-3) ** -4 + (k / 3e-3) ** 1.5))
+
+    def mapped(_, seed, **options):
+        fixed = rest | {"log_temperature": 3 + 1e-6 * seed}
+        sb.snr_map(models.phase_transition, grid, fixed, progress=False, **options)
+
+    doubted = THREE | {"det": sb.lisa("AET", shape_error=0.1), "marginal": True}
+    transition = spectrum(models.phase_transition, -1, 2, 2, 0.9, 1)
+    jobs = [
+        ("`phase_transition`, with turbulence", transition, 200, 1 / 500),
+        ("`bubble_collisions`", spectrum(models.bubble_collisions, 1, 2, 2), 200, 1 / 500),
+        ("`cosmic_strings`", spectrum(models.cosmic_strings, -13), 200, 1 / 500),
+        ("`induced_waves`", spectrum(models.induced_waves, -2, -2.5, 0.5), 200, 1 / 500),
+        ("`induced_by`, a curvature spectrum of one's own", spectrum(own, 0.01), 5, 1 / 5),
+        ("a 50 × 50 map of a transition's `snr`", mapped, 3, 1),
+        ("and its `marginal_snr`: AET, foregrounds, 10% shapes", given(mapped, **doubted), 1, 5),
+    ]
+    against_targets("sources, on 1,000 frequencies", jobs)
 
 
 def three_channels():
@@ -155,5 +188,5 @@ def beside_cosmogw():
 if __name__ == "__main__":
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}, NumPy {np.__version__}")
-    for section in (targets, three_channels, scaling, beside_cosmogw):
+    for section in (targets, sources, three_channels, scaling, beside_cosmogw):
         section()

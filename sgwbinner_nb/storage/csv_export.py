@@ -91,7 +91,7 @@ def export_csv(
         columns = _map_columns(result)
     else:
         raise TypeError(
-            f"CSV is for a fit, a threshold scan or a map: save this {type(result).__name__} as JSON"
+            f"CSV is for a fit, a scan or a map: save this {type(result).__name__} as JSON"
         )
     with (
         atomic_path(Path(path).expanduser()) as temporary,
