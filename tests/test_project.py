@@ -127,3 +127,21 @@ def test_either_method_stays_under_500_megabytes():
         "print(open('/proc/self/status').read())"
     )
     assert int(status.split("VmHWM:")[1].split()[0]) < 500_000  # kB
+
+
+@pytest.mark.parametrize("command", ["nbdev_docs", "nbdev_readme"])
+def test_nbdevs_commands_for_quarto_stop_and_point_to_ours(command, tmp_path):
+    kept = ["README.md", "pyproject.toml", "nbs/index.ipynb", "nbs/nbdev.yml"]
+    (tmp_path / "nbs").mkdir()
+    for name in kept:
+        shutil.copy(ROOT / name, tmp_path / name)
+    code = (
+        "import nbdev.quarto as q\n"
+        "q._ensure_quarto = lambda: None\n"  # which would download and install it
+        f"q.{command}.__wrapped__()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode and "`make docs`" in done.stderr and "Traceback" not in done.stderr
+    assert all((tmp_path / name).read_bytes() == (ROOT / name).read_bytes() for name in kept)

@@ -13,12 +13,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import contents
 import pytest
+import reference
 
 import sgwbinner_nb
 
 ROOT = Path(__file__).resolve().parents[1]
-DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 375, "height": 700}
+DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 375, "height": 700}
 BROWSERS = "chromium", "chromium-browser", "google-chrome"
 FLAGS = [
     "--disable-gpu",
@@ -42,6 +44,8 @@ INSPECT = r"""async () => {
             ...all("mjx-assistive-mml :is(merror, mtext[mathcolor=red])"),
         ].map(e => e.textContent).concat(prose.textContent.match(/\$|\\[a-zA-Z]{2,}/g) ?? []),
         figures: all(".cell_output img").length,
+        cut_tables: all("table").filter(table => [table, table.parentElement].some(
+            e => e.scrollWidth > e.clientWidth + 1)).map(e => e.innerText.slice(0, 60)),
         bad_images: all("img").filter(e => !e.naturalWidth).map(e => e.src),
     };
 }"""
@@ -151,6 +155,9 @@ def seen(tab, pages):
     """What the browser finds on each page, in one visit."""
     found = {}
     for name in pages:
+        # The pages of the reference are all alike: a long function and a long class stand for them.
+        if name.startswith("api/") and not name.startswith(("api/from_", "api/Detector")):
+            continue
         tab.problems.clear()
         tab.set_viewport_size(DESKTOP)
         tab.goto(name)
@@ -205,7 +212,62 @@ def test_the_api_reference_has_every_public_name(pages):
             expected |= {f"{name}.{m}" for m in members if m not in sgwbinner_nb.__all__}
         elif not name.startswith("__"):
             expected.add(name)
-    assert {f"sgwbinner_nb.{name}" for name in expected} <= pages["api.html"].anchors
+    assert expected <= reference.public().keys()
+    for name in reference.public():
+        page = f"{reference.page_of(name)}.html"
+        assert page in pages["api.html"].links and f"sb.{name}" in pages[page].anchors
+        assert any(link.endswith(reference.source_label(name)) for link in pages[page].links)
+    assert len({name.lower() for name in pages}) == len(pages)
+
+
+def test_a_name_leads_to_its_page_and_that_to_its_source(tab):
+    tab.set_viewport_size(DESKTOP)
+    tab.goto("guides/quickstart.html")
+    tab.locator("article p a code", has_text="simulate").first.click()
+    tab.wait_for_url("**/api/simulate.html")
+    assert "'exact'" in tab.locator("table.parameters tr", has_text="method").inner_text()
+    tab.get_by_role("link", name="Source", exact=True).click()
+    assert "def simulate(" in tab.inner_text(":target")
+
+
+def test_a_page_opens_on_its_result_and_folds_its_imports(tab):
+    tab.set_viewport_size(DESKTOP)
+    tab.goto("core/foregrounds.html")
+    box = tab.locator("article img").first.bounding_box()
+    assert box["y"] + box["height"] < DESKTOP["height"]
+    visible = tab.inner_text("article.bd-article")
+    assert "class Foreground" in visible and "import numpy" not in visible
+    tab.get_by_text("Show the imports").first.click()
+    assert "import numpy" in tab.inner_text("article.bd-article")
+
+
+def test_the_side_bar_is_short_until_it_is_opened(tab):
+    tab.set_viewport_size(DESKTOP)
+    tab.goto("index.html")
+    links = tab.locator("nav.bd-links a:visible")
+    closed = links.count()
+    tab.locator("nav.bd-links summary").first.click()
+    assert closed <= 10 and links.count() > closed
+
+
+def test_a_section_is_in_the_order_of_its_index():
+    texts = dict.fromkeys(["index", "tdi/a", "tdi/b", "tdi/c", "core/b"], "")
+    texts["tdi/index"] = "[First](c.ipynb#top), [not ours](../core/b.ipynb), [then](a.ipynb)."
+    assert contents.tree(texts)["tdi/index"] == ["tdi/c", "tdi/a", "tdi/b"]
+
+
+def test_each_page_offers_its_notebook_whole(site, pages):
+    for name, text in notebooks().items():
+        (link,) = (link for link in pages[name].links if link.endswith(".ipynb"))
+        assert ((site / name).parent / link).read_text("utf-8") == text
+
+
+def test_a_citation_needs_its_entry():
+    citations = pytest.importorskip("citations", reason="needs the docs extra")
+    link = "[the PLS](https://arxiv.org/abs/1310.5300)"
+    assert "Thrane and Romano (2013), *Sensitivity curves" in citations.cited("page", link)
+    with pytest.raises(SystemExit, match=r"page cites .*5301: add it to docs/references\.bib"):
+        citations.cited("page", link.replace("5300", "5301"))
 
 
 def test_maths_is_rendered(seen):
@@ -227,6 +289,10 @@ def test_nothing_is_missing_or_fetched_from_elsewhere(seen):
 @pytest.mark.parametrize("screen", ["desktop", "phone"])
 def test_nothing_is_wider_than_the_screen(seen, screen):
     assert not faults(seen, screen)
+
+
+def test_no_table_needs_scrolling_on_a_laptop(seen):
+    assert not faults(seen, "cut_tables")
 
 
 def test_search_finds_a_page(tab):
