@@ -19,15 +19,15 @@ DT = 10.0
 PEAK = {"log_amplitude": -10.5, "log_f_peak": -2.4, "width": 0.2}
 
 
-def instrument(n, seed):
-    """Second-generation X, Y, Z."""
-    rng, f = np.random.default_rng(seed), fft.rfftfreq(2 * n, DT)[1:]
-    omega, arms = 2 * np.pi * f, 2.5e9 * (1 + rng.permutation([-0.01, 0, 0.01]))
+def instrument(n, seed, dt=DT, generation=2, stretch=(-0.01, 0, 0.01)):
+    """X, Y, Z, with arms that are longer by the fractions `stretch`, in any order."""
+    rng, f = np.random.default_rng(seed), fft.rfftfreq(2 * n, dt)[1:]
+    omega, arms = 2 * np.pi * f, 2.5e9 * (1 + rng.permutation(stretch))
     links = [(i, j) for i in range(3) for j in range(3) if i != j]
     delay = {(i, j): np.exp(-1j * omega * arms[3 - i - j] / constants.c) for i, j in links}
 
     def draw(metres):
-        white = rng.standard_normal(2 * f.size).view(complex) * np.sqrt(n / (2 * DT))
+        white = rng.standard_normal(2 * f.size).view(complex) * np.sqrt(n / (2 * dt))
         return rng.uniform(0.8, 1.2) * metres * omega / constants.c * white
 
     shaking = 3e-15 * np.hypot(1, 0.43e-3 / f) * np.hypot(1, (f / 8e-3) ** 2) / omega**2
@@ -39,7 +39,7 @@ def instrument(n, seed):
         trip_j, trip_k = delay[i, j] ** 2, delay[i, k] ** 2
         first = (1 - trip_j) * (y[i, k] + delay[i, k] * y[k, i])
         first -= (1 - trip_k) * (y[i, j] + delay[i, j] * y[j, i])
-        xyz.append(fft.irfft(np.r_[0, first * (1 - trip_j * trip_k)])[:n])
+        xyz.append(fft.irfft(np.r_[0, first * (1 - trip_j * trip_k) ** (generation - 1)])[:n])
     return np.array(xyz)
 
 
@@ -79,3 +79,12 @@ def test_noise_alone_is_no_detection_and_a_peak_is_recovered(analyse, tmp_path):
     fit = sb.fit_template(data, sb.templates.log_normal_peak)
     for name, truth in PEAK.items():
         assert abs(fit.params[name].value - truth) < 3 * fit.params[name].error
+
+
+@pytest.mark.parametrize("generation", [1, 2])
+def test_unequal_arms_are_no_signal_around_the_nulls(generation):
+    xyz = instrument(2**21, seed=3, dt=2.5, generation=generation)
+    data = sb.from_timeseries(xyz, 2.5, generation=generation)
+    data = data.with_noise_uncertainty(shape_error=0.1, link_error=0.2)
+    assert data.band[1] == 0.1
+    assert sb.detect(data).sigma < 3.3 and sb.fit_global(data).goodness_of_fit > 1e-3

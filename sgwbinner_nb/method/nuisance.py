@@ -4,6 +4,7 @@
 __all__ = ['Levels', 'nominal_levels', 'Nuisance', 'nuisance_of', 'nuisance_at', 'Tangent', 'source_ratios']
 
 # %% ../../nbs/method/06_nuisance.ipynb #7bfa1dcf
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,7 @@ from ..core.values import Estimate, Record
 from . import distortions
 from .data import Data
 from .gauss_newton import invert
+from .unequal_arms import unequal_arms
 
 # %% ../../nbs/method/06_nuisance.ipynb #d8fb73cb
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,9 +82,10 @@ class Nuisance:
         f: Array,
         sources: Array,
         method: str = "exact",
+        more: Sequence[distortions.Distortion] = (),
     ) -> None:
         self.sources, self.n_levels, self.n_noise = sources, len(sources), len(det.components)
-        self.distortions = distortions.distortions(det, foregrounds)
+        self.distortions = [*distortions.distortions(det, foregrounds), *more]
         self.tables = [each.table(f) for each in self.distortions]
         ends = list(accumulate([self.n_levels, *map(len, self.tables)]))
         self.slices = list(map(slice, ends, ends[1:]))
@@ -144,7 +147,8 @@ def _expand(model: Nuisance, values: Array) -> tuple[Array, Array]:
 def nuisance_of(data: Data) -> Nuisance:
     """The model of noise and foregrounds, averaged over each cell as `data` were."""
     sources = np.array([*data.cells.noise, *map(data.average, data.foregrounds)])
-    return Nuisance(data.detector, data.foregrounds, data.f, sources, data.method)
+    arms = unequal_arms(data)
+    return Nuisance(data.detector, data.foregrounds, data.f, sources, data.method, arms)
 
 
 def nuisance_at(f: Array, det: Detector, foregrounds: tuple[Foreground, ...]) -> Nuisance:
@@ -176,7 +180,7 @@ class Tangent(Nuisance):
 def source_ratios(data: Data, belief: Levels, f: Array) -> Array:
     """ln(fitted / nominal power) of each source, and its error: (2, sources, channels, f)."""
     ones = np.ones((len(belief.names), len(data.detector.channels), f.size))
-    model = Nuisance(data.detector, data.foregrounds, f, ones)
+    model = Nuisance(data.detector, data.foregrounds, f, ones, more=unequal_arms(data))
     (scale, _, shapes, _), gradient = _terms(model, belief.mean), model.expand(belief.mean)[1]
     ratio = np.maximum(scale[:, None, None] * shapes, 1e-300)
     owners = np.r_[: model.n_levels, np.repeat(model.distorted, [len(t) for t in model.tables])]
