@@ -109,7 +109,7 @@ def page_of(name):
 
 
 def source_label(name):
-    return "source-" + re.sub(r"\W", "-", page_of(name).removeprefix("api/")).lower()
+    return "source-" + re.sub(r"[\W_]", "-", page_of(name).removeprefix("api/")).lower()
 
 
 def markdown(docstring):

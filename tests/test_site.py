@@ -150,14 +150,18 @@ def tab(browser, site):
         server.shutdown()
 
 
+def needs_a_visit(name, page):
+    """A visit takes a second. A few pages stand for the reference, and for those of text alone."""
+    if name.startswith(("api/from_timeseries", "api/Detector", "citing", "search", "core/files")):
+        return True
+    return not name.startswith("api/") and re.search(r'<table|<img|class="math', page.source)
+
+
 @pytest.fixture(scope="module")
 def seen(tab, pages):
     """What the browser finds on each page, in one visit."""
     found = {}
-    for name in pages:
-        # The pages of the reference are all alike: a long function and a long class stand for them.
-        if name.startswith("api/") and not name.startswith(("api/from_", "api/Detector")):
-            continue
+    for name in filter(lambda name: needs_a_visit(name, pages[name]), pages):
         tab.problems.clear()
         tab.set_viewport_size(DESKTOP)
         tab.goto(name)
@@ -246,7 +250,7 @@ def test_the_side_bar_is_short_until_it_is_opened(tab):
     tab.goto("index.html")
     links = tab.locator("nav.bd-links a:visible")
     closed = links.count()
-    tab.locator("nav.bd-links summary").first.click()
+    tab.locator("nav.bd-links .toctree-toggle").first.click()
     assert closed <= 10 and links.count() > closed
 
 
@@ -280,6 +284,12 @@ def test_figures_are_loaded(seen):
     assert not faults(seen, "bad_images")
     with_figures = [name for name, text in notebooks().items() if '"image/png"' in text]
     assert with_figures and not [name for name in with_figures if not seen[name]["figures"]]
+
+
+def test_a_figure_shows_its_caption_and_alternative_text(pages):
+    page = pages["core/signals.html"]
+    assert re.search(r'<img alt="Five spectra from [^"]+ a slow wave\."', page.source)
+    assert re.search(r"<figcaption>\s*<p>(<[^>]+>)?One benchmark signal from each", page.source)
 
 
 def test_nothing_is_missing_or_fetched_from_elsewhere(seen):

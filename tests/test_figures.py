@@ -1,0 +1,43 @@
+"""Every figure that a reader sees has a caption and alternative text."""
+
+from pathlib import Path
+
+import nbformat
+import pytest
+from pages import directives, figures
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
+UNFINISHED = {"index.ipynb", "method", "smooth"}
+PARTS = sorted(path.name for path in NOTEBOOKS.glob("[!._]*") if path.suffix in ("", ".ipynb"))
+
+
+def faults(cell):
+    options = directives(cell)
+    if figures(cell) and "hide" not in options:
+        yield from (f"no {key}" for key in ("fig-cap", "fig-alt") if not options.get(key))
+        if len(figures(cell)) > 1:
+            yield "several figures under one caption"
+        if {"$", "\\", "`"} & set(options.get("fig-alt", "")):
+            yield "markup in fig-alt, which is read aloud"
+    elif "fig-cap" in options:
+        yield "a caption, but no figure is shown"
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_figures_have_a_caption_and_alternative_text(part):
+    paths = [NOTEBOOKS / part] if "." in part else sorted((NOTEBOOKS / part).glob("*.ipynb"))
+    found = [
+        f"{path.name}, cell {number}: {fault}"
+        for path in paths
+        for number, cell in enumerate(nbformat.read(path, as_version=4).cells)
+        for fault in faults(cell)
+    ]
+    if found and part in UNFINISHED:
+        pytest.xfail("not all captions are written yet")
+    assert not found, "\n".join(found)
+
+
+def test_a_bare_figure_is_noticed():
+    drawn = nbformat.v4.new_output("display_data", {"image/png": ""})
+    cell = nbformat.v4.new_code_cell("#| fig-cap: A peak.\nplot()", outputs=[drawn])
+    assert list(faults(cell)) == ["no fig-alt"]
