@@ -10,17 +10,27 @@ import io
 from pathlib import Path
 
 import nbformat
+import numpy as np
 from nbclient import NotebookClient
 from PIL import Image
 
 KERNEL_OPTIONS = ["--InlineBackend.figure_formats=retina"]
+EXACT = 32  # colours, which is enough for those of the lines and the areas
+BYTES = 256 ** np.arange(3)
 
 
 def with_palette(encoded):
-    """A PNG in base 64, again with 256 colours."""
+    """A PNG in base 64, again with 256 colours: its commonest exactly, and the others nearly."""
     image, file = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB"), io.BytesIO()
-    # This method keeps white and rare colours, such as that of a thin line, where they are.
-    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
+    rough = image.quantize(256 - EXACT, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    palette, indices = rough.getpalette(), np.array(rough)
+    packed = np.asarray(image) @ BYTES
+    for _, colour in sorted(image.getcolors(packed.size))[-EXACT:]:
+        indices[packed == colour @ BYTES] = len(palette) // 3
+        palette += colour
+    small = Image.fromarray(indices)
+    small.putpalette(palette)
+    small.save(file, "png")
     return base64.b64encode(file.getvalue()).decode()
 
 

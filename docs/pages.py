@@ -70,8 +70,10 @@ def dress(cell, options, page):
         tags.append("remove-output")
     if "fig-alt" in options:
         settings["image"] = {"alt": options["fig-alt"]}
-    for output in cell.outputs:  # a widget needs a running kernel
-        output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    for data in (output.data for output in cell.outputs if "data" in output):
+        data.pop("application/vnd.jupyter.widget-view+json", None)  # it needs a running kernel
+        if "text/html" in data:  # a table that wraps keeps each value with its error
+            data["text/html"] = data["text/html"].replace(" ± ", "&nbsp;±&nbsp;")
     cell.outputs = [output for output in cell.outputs if output.get("data", True)]
     cell.metadata.update(tags=tags, mystnb=settings)
 

@@ -1,10 +1,18 @@
-"""Every figure that a reader sees has a caption and alternative text."""
+"""Every figure has a caption and alternative text, and keeps its colours when it is stored."""
 
+import base64
+import io
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+from execute import with_palette
+from matplotlib.figure import Figure
 from pages import directives, figures
+from PIL import Image, ImageColor
+
+from sgwbinner_nb.core.style import COLOURS
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
 UNFINISHED = {"index.ipynb", "method", "smooth"}
@@ -41,3 +49,17 @@ def test_a_bare_figure_is_noticed():
     drawn = nbformat.v4.new_output("display_data", {"image/png": ""})
     cell = nbformat.v4.new_code_cell("#| fig-cap: A peak.\nplot()", outputs=[drawn])
     assert list(faults(cell)) == ["no fig-alt"]
+
+
+def test_the_palette_keeps_the_colours_of_the_roles():
+    figure, drawn = Figure(), io.BytesIO()
+    ax = figure.subplots()
+    for slope, colour in enumerate(COLOURS.values()):
+        ax.plot([0, 1], [0, slope], color=colour)
+    figure.savefig(drawn, dpi=200)
+    stored = base64.b64decode(with_palette(base64.b64encode(drawn.getvalue())))
+    before, after = (Image.open(file).convert("RGB") for file in (drawn, io.BytesIO(stored)))
+    assert len(before.getcolors(10**6)) > 256 and len(stored) < len(drawn.getvalue()) / 2
+    roles = {ImageColor.getrgb(colour) for colour in ["white", *COLOURS.values()]}
+    assert roles <= {colour for _, colour in after.getcolors()}
+    assert np.abs(np.subtract(before, after, dtype=int)).max() < 256 / 10

@@ -30,9 +30,10 @@ def check_exponent(name: str, value: float) -> None:
 
 @dataclass(frozen=True)
 class Foreground:
-    """h²Ω = 10^log_amplitude × `shape(f)`, with a Gaussian prior of `prior` dex on the exponent.
+    """A background of known shape and uncertain level: h²Ω = 10^log_amplitude × `shape(f)`.
 
-    It may depart from its shape by the fraction `shape_error`, over `shape_scale` in ln f.
+    The exponent has a Gaussian prior of `prior` dex. The spectrum may depart from its shape by the
+    fraction `shape_error`, over `shape_scale` in ln f.
     """
 
     name: str
@@ -93,9 +94,9 @@ def extragalactic_binaries(
     shape_error: float = 0.0,
     shape_scale: float = 1.0,
 ) -> Foreground:
-    """h²Ω = 10^log_amplitude (f / 1 mHz)^(2/3), fitted under the name "extragalactic".
+    """Unresolved binaries beyond the Galaxy, fitted under the name "extragalactic".
 
-    The arguments are those of `Foreground`.
+    Their h²Ω is 10^log_amplitude (f / 1 mHz)^(2/3). The arguments are those of `Foreground`.
     """
     shape = PowerLaw(1.0, 2 / 3)
     return Foreground("extragalactic", shape, log_amplitude, prior, shape_error, shape_scale)

@@ -29,7 +29,7 @@ def _marginal_chi2(like: Likelihood, signals: Array, noise: Array) -> Array:
 # %% ../../nbs/method/10_contours.ipynb #09a2b8e9
 @dataclass(frozen=True, eq=False, repr=False)
 class Contours(Record):
-    """A bin's `delta_chi2`, of shape (slopes, log_amplitudes), with the levels marginalised."""
+    """A bin's likelihood on a grid of slopes and amplitudes, with the noise marginalised."""
 
     bin: Bin
     log_amplitudes: Array

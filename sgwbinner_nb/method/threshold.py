@@ -93,7 +93,7 @@ class Threshold:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ThresholdScan(Record):
-    """`delta_chi2` has shape (slopes, log_amplitudes, realisations), with NaN for `failures`."""
+    """The fits of a `threshold_scan`: their `delta_chi2`, which is NaN for `failures`."""
 
     slopes: Array
     log_amplitudes: Array

@@ -240,7 +240,7 @@ def _significant(fit: TemplateFit) -> bool:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ranking(Record):
-    """`fits` by name, best first; their `delta_aic`, with that of "no signal"; and `failures`."""
+    """The fits of several models to the same data, ranked by the AIC."""
 
     fits: Mapping[str, TemplateFit]
     delta_aic: Mapping[str, float]
