@@ -30,11 +30,11 @@ def deviance_residuals(power: Array, model: Array, modes: Array) -> tuple[Array,
 class Likelihood:
     """The residuals of some cells of the data, and of a prior on the nuisance parameters."""
 
-    def __init__(self, data: Data) -> None:
+    def __init__(self, data: Data, finer: Data | None = None) -> None:
         check_data(data)
         self.cells, self.power = data.cells, data.power
         self.modes, self.error = data.modes, data.error
-        self.nuisance = nuisance_of(data)
+        self.nuisance = nuisance_of(data, finer)
         self.prior = self.nuisance.prior
 
     def within(self, which: Any, prior: Levels) -> "Likelihood":

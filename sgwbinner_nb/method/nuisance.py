@@ -144,10 +144,13 @@ def _expand(model: Nuisance, values: Array) -> tuple[Array, Array]:
     return _total(scale, shapes), gradient
 
 # %% ../../nbs/method/06_nuisance.ipynb #6e9938d3
-def nuisance_of(data: Data) -> Nuisance:
-    """The model of noise and foregrounds, averaged over each cell as `data` were."""
+def nuisance_of(data: Data, finer: Data | None = None) -> Nuisance:
+    """The model of noise and foregrounds, averaged over each cell as `data` were.
+
+    Data that were pooled from `finer` ones keep their parameters.
+    """
     sources = np.array([*data.cells.noise, *map(data.average, data.foregrounds)])
-    arms = unequal_arms(data)
+    arms = unequal_arms(finer or data)
     return Nuisance(data.detector, data.foregrounds, data.f, sources, data.method, arms)
 
 

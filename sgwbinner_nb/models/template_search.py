@@ -138,7 +138,7 @@ def _coarser(data: Data) -> Data:
 
 
 def _best_of(problem: TemplateLikelihood, data: Data, trials: Array, how_many: int) -> Point | None:
-    rough = TemplateLikelihood(Likelihood(_coarser(data)), problem.family)
+    rough = TemplateLikelihood(Likelihood(_coarser(data), finer=data), problem.family)
     ends = [_descend(rough, z, runs=2) for z in _promising(rough, trials, how_many)]
     for end in sorted(ends, key=lambda end: end.chi2):
         if problem.signal(end.z[: problem.n]) is not None:
