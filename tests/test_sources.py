@@ -152,6 +152,24 @@ def test_both_integrators_give_one_bayes_factor():
     assert first.value == pytest.approx(second.value, abs=4 * np.hypot(first.error, second.error))
 
 
+def test_a_bayes_factor_of_two_parameters_against_quadrature():
+    signal = bubble_collisions.signal(log_alpha=1, log_beta_over_H=3.3, log_temperature=2)
+    data = sb.simulate(signal, DET, seed=105, foregrounds=True)
+    ranges = {"log_alpha": 1, "log_beta_over_H": (2, 4.5), "log_temperature": (0.5, 3.5)}
+    found = sb.log_bayes_factor(data, bubble_collisions, ranges, seed=1)
+    assert found.value == pytest.approx(3.083, abs=4 * found.error)  # on a grid of 70 × 70
+
+
+def test_a_bayes_factor_of_four_parameters_against_another_nested_sampler():
+    """The posterior is two thin, curved valleys, one for each kind of wall."""
+    truth = TRANSITION | {"log_alpha": -0.52, "log_beta_over_H": 1.78}
+    data = sb.simulate(phase_transition.signal(**truth), DET, seed=202, foregrounds=True)
+    ranges = dict(zip(truth, [(-2, 0), (1, 4), (1, 5), (0.1, 1)], strict=True))
+    found = sb.log_bayes_factor(data, phase_transition, ranges, seed=1)
+    nautilus, error = 3006.734, 0.026  # version 1.0.6, with the likelihood written out afresh
+    assert found.value == pytest.approx(nautilus, abs=4 * np.hypot(found.error, error))
+
+
 def test_tianqin_keeps_its_noise_in_a_time_series_with_unequal_links():
     def power(det, noise):
         xyz = sb.simulate_timeseries(None, det, duration=2e5, dt=1, seed=1, noise=noise)
