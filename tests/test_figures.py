@@ -15,7 +15,7 @@ from PIL import Image, ImageColor
 from sgwbinner_nb.core.style import COLOURS
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
-UNFINISHED = {"index.ipynb", "method", "smooth"}
+UNFINISHED = {"smooth"}
 PARTS = sorted(path.name for path in NOTEBOOKS.glob("[!._]*") if path.suffix in ("", ".ipynb"))
 
 
