@@ -88,3 +88,13 @@ def test_unequal_arms_are_no_signal_around_the_nulls(generation):
     data = data.with_noise_uncertainty(shape_error=0.1, link_error=0.2)
     assert data.band[1] == 0.1
     assert sb.detect(data).sigma < 3.3 and sb.fit_global(data).goodness_of_fit > 1e-3
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_poor_fit_warns_only_if_no_signal_could_cause_it():
+    curved = sb.signals.BENCHMARKS["double_peak"]
+    clean = sb.simulate_timeseries(curved, duration=2**18 * DT, dt=DT, seed=4)
+    assert "has another shape" in repr(sb.detect(sb.from_timeseries(clean, DT, generation=2)))
+    unequal = instrument(2**20, seed=1)
+    with pytest.warns(UserWarning, match="A and E disagree"):
+        assert "WARNING" in repr(sb.detect(sb.from_timeseries(unequal, DT, generation=2)))

@@ -200,7 +200,6 @@ _FLAGS = {
     "n_jobs": "--jobs",
     "pass allow_code_change=True": "add --allow-code-change",
     "with_noise_uncertainty": "--shape-error and --link-error",
-    "the residuals of reconstruct_smooth": "the residuals",
     "fix one, or give it a prior": "use --fix or --prior for one",
     "fix parameters, add priors or use sample_posterior": "use --fix or --prior",
     "add bounds or priors": "use --fix or --prior",

@@ -22,7 +22,7 @@ from ..method.likelihood import Likelihood
 from ..method.noise import or_lisa
 from ..method.nuisance import Levels
 from ..method.power_laws import MAX_SLOPE, Projection, check_pivot, project, search
-from ..method.results import goodness_of_fit
+from ..method.results import cell_groups, goodness_of_fit
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
 from ..method.unresolved import within_cells
@@ -94,6 +94,32 @@ def _goodness(data: Data, like: Likelihood, scan: Projection, expected: Array) -
     spent = Levels(like.prior.names, like.prior.mean, invert(scan.fisher)).cost(like.prior)
     return goodness_of_fit(data, expected, spent)
 
+# %% ../../nbs/significance/detection.ipynb #c9f1c2bd
+def _agreement_of_a_and_e(data: Data, expected: Array) -> float:
+    """The p-value that A and E depart from the `expected` power by the same factor."""
+    twins = [k for k, each in enumerate(data.detector.channels) if each.name in ("A", "E")]
+    if len(twins) < 2:
+        return 1.0
+    starts = cell_groups(data, 24)
+    modes = np.add.reduceat(data.modes[twins], starts, axis=1)
+    a, e = np.add.reduceat((data.modes * data.power / expected)[twins], starts, axis=1) / modes
+    chi2 = np.sum((2 * (a - e) / (a + e)) ** 2 / np.sum(1 / modes, axis=0))
+    return float(special.chdtrc(starts.size, chi2))
+
+
+def _misfit_notes(data: Data, fits: float, expected: Array) -> tuple[str, ...]:
+    if fits > 1e-3:
+        return ()
+    poorly = f"noise and the best signal fit these data poorly ({show_p(fits)})"
+    if _agreement_of_a_and_e(data, expected) > 1e-3:
+        return (f"Note: {poorly}, so the signal or the noise has another shape.",)
+    doubt = (
+        f"{poorly}, and A and E disagree, which no signal can cause: the noise model is wrong, "
+        "and the signal may be false. See with_noise_uncertainty"
+    )
+    warnings.warn(doubt, stacklevel=3)
+    return (f"WARNING: {doubt}",)
+
 # %% ../../nbs/significance/detection.ipynb #183fcdaa
 def detect(data: Data) -> Detection:
     """Test `data` against noise and foregrounds alone, with a power law of any slope to ±10.
@@ -106,14 +132,7 @@ def detect(data: Data) -> Detection:
     log_p, notes = bank.tail(correlation(scan))(np.sqrt(best.gain)), caveats(data)
     if data.chunks is not None:
         expected = data.average(best.signal) + like.nuisance.power(best.noise)
-        if (fits := _goodness(data, like, scan, expected)) < 1e-3:
-            doubt = (
-                f"noise and the best signal fit these data poorly ({show_p(fits)}): either the "
-                "signal has another shape, or the noise model is wrong and the signal may be "
-                "false. See with_noise_uncertainty, and the residuals of reconstruct_smooth"
-            )
-            warnings.warn(doubt, stacklevel=2)
-            notes += (f"WARNING: {doubt}",)
+        notes += _misfit_notes(data, _goodness(data, like, scan, expected), expected)
     return Detection(log_p, float(best.gain), best.signal, notes=notes)
 
 # %% ../../nbs/significance/detection.ipynb #43af6129
