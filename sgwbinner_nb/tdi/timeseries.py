@@ -391,8 +391,7 @@ def from_timeseries(
     leave out, by the numbers that `stationarity` gives.
 
     Data that cannot be noise plus a background raise a ValueError, or with `check=False` carry it
-    in `settings["mismatch"]`. A glitch, unsteady power or misplaced nulls warn, and stay in
-    `settings["doubts"]`.
+    in `settings["mismatch"]`. A glitch or a wrong `dt` warns, and stays in `settings["doubts"]`.
     """
     series, flags = _series(xyz, flags)
     return from_blocks(
