@@ -133,6 +133,8 @@ def detect(data: Data) -> Detection:
     if data.chunks is not None:
         expected = data.average(best.signal) + like.nuisance.power(best.noise)
         notes += _misfit_notes(data, _goodness(data, like, scan, expected), expected)
+        if log_p < special.log_ndtr(-3) and not bank.peaks.size:
+            notes += ("This takes the noise's shape as exact: check with_noise_uncertainty.",)
     return Detection(log_p, float(best.gain), best.signal, notes=notes)
 
 # %% ../../nbs/significance/detection.ipynb #43af6129
