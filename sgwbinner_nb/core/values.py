@@ -84,8 +84,8 @@ class Record:
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray):
                 vars(self)[name] = view = value.view()
-                view.flags.writeable = False
-            elif isinstance(value, Mapping):
+                view.setflags(write=False)
+            elif hasattr(value, "keys") and isinstance(value, Mapping):  # the first test is quicker
                 vars(self)[name] = _FrozenDict(value)
 
     def __setstate__(self, state: dict[str, Any]) -> None:

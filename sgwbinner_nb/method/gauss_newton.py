@@ -8,12 +8,17 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..core.conventions import Array
 
 # %% ../../nbs/method/gauss_newton.ipynb #d091b15f
 def solve(fisher: Array, columns: Array) -> Array:
     """F⁻¹ times `columns`, for a positive-definite F or a batch of them."""
+    if fisher.size == (n := fisher.shape[-1]) ** 2 and columns.size == n * columns.shape[-1]:
+        _, found, failed = lapack.dposv(fisher.reshape(n, n), columns.reshape(n, -1))
+        if not failed:  # Cholesky's method needs no scaling, and skips NumPy's overhead
+            return found.reshape(columns.shape)
     scale = (fisher.diagonal(0, -2, -1) + 1e-300)[..., None] ** -0.5
     unit = fisher * scale * scale.mT
     np.einsum("...ii->...i", unit)[...] = 1 + 1e-15  # never quite singular
@@ -22,6 +27,9 @@ def solve(fisher: Array, columns: Array) -> Array:
 
 def invert(matrix: Array) -> Array:
     """The inverse of a positive-definite matrix whose entries may span many decades."""
+    _, found, failed = lapack.dposv(matrix, np.eye(len(matrix)))
+    if not failed:
+        return found
     scale = matrix.diagonal() ** -0.5
     scale = scale[:, None] * scale
     return np.linalg.inv(matrix * scale) * scale

@@ -36,6 +36,7 @@ class Likelihood:
         self.modes, self.error = data.modes, data.error
         self.nuisance = nuisance_of(data, finer)
         self.prior = self.nuisance.prior
+        self.all_cells, self.index = data.cells, np.arange(data.power.shape[1])
 
     def within(self, which: Any, prior: Levels) -> "Likelihood":
         """The likelihood of the cells that `which` selects, under another prior."""
@@ -46,6 +47,7 @@ class Likelihood:
             prior,
         )
         part.power, part.modes = self.power[:, which], self.modes[:, which]
+        part.index = self.index[which]
         part.error = None if self.error is None else self.error[:, which]
         return part
 

@@ -7,7 +7,7 @@ __all__ = ['MAX_SLOPE', 'SLOPES', 'BEYOND_DOUBT', 'WORTH_FITTING', 'Projection',
 
 # %% ../../nbs/method/08_power_laws.ipynb #f9a107c5
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from scipy import special
 from ..core.checks import positive
 from ..core.conventions import LN10, Array
 from ..core.values import Estimate, Record, Table
-from .data import Data
+from .data import Cells, Data
 from .fitting import Solution, fit_noise, maximise
 from .gauss_newton import invert, solve
 from .likelihood import Likelihood
@@ -73,12 +73,24 @@ MAX_SLOPE = 10.0  # a search for a faint signal covers slopes up to this, of eit
 SLOPES = np.linspace(-MAX_SLOPE, MAX_SLOPE, 41)
 
 
+def _power_laws(cells: Cells, pivot: float, slopes: Array) -> Array:
+    return cells.average(np.exp(slopes[:, None, None] * np.log(cells.nodes / pivot)))
+
+
+@lru_cache(maxsize=4)
+def _tabulated(cells: Cells) -> Array:
+    return _power_laws(cells, cells.f_low[0], SLOPES)
+
+
 def unit_power_laws(like: Likelihood, pivot: float, slopes: Array) -> Array:
     """(f / pivot)^slope averaged over the cells, of shape (slopes, channels, cells)."""
-    exponents = (
-        slopes[:, None, None] * np.log(like.cells.nodes / pivot).T.copy()
-    )  # cells last: quick
-    return like.cells.average(np.exp(exponents, out=exponents).mT)
+    if slopes.size != SLOPES.size:
+        return _power_laws(like.cells, pivot, slopes)
+    spectra = _tabulated(like.all_cells).take(like.index, axis=-1)
+    spectra *= (like.all_cells.f_low[0] / pivot) ** SLOPES[:, None, None]
+    if (moved := slopes != SLOPES).any():
+        spectra[moved] = _power_laws(like.cells, pivot, slopes[moved])
+    return spectra
 
 # %% ../../nbs/method/08_power_laws.ipynb #36f611b2
 def refine(
