@@ -10,15 +10,20 @@ import platform
 import subprocess
 import sys
 import time
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from timeit import timeit
+from unittest.mock import patch
 
 import numpy as np
 
 import sgwbinner_nb as sb
+from sgwbinner_nb.method import fitting
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "sound_waves.csv"
+COMMAND = Path(sys.executable).with_name("sgwbinner")
 F = np.geomspace(3e-5, 0.5, 1000)
 THREE = {"det": sb.lisa("AET"), "foregrounds": True}
 SEEDS = itertools.count()
@@ -58,15 +63,23 @@ def smooth(signal, seed, **options):
     return sb.reconstruct_smooth(simulate(signal, seed, **options))
 
 
+def snr(signal, seed):
+    return sb.snr(lambda f: signal.amplitude * (f / 3e-3) ** 3 / (1 + (f / 3e-3) ** 2) ** 3.5)
+
+
 def pls(signal, seed, **options):
     return sb.pls(F, snr=10 + 1e-6 * seed, **options)
 
 
 def forecast(signal, seed):
-    command = [Path(sys.executable).with_name("sgwbinner"), "forecast", EXAMPLE]
+    command = [COMMAND, "forecast", EXAMPLE]
     with TemporaryDirectory() as folder:
         options = ["--seed", str(seed), "--out", folder]
         subprocess.run([*command, *options], check=True, capture_output=True)
+
+
+def ask_for_help(signal, seed):
+    subprocess.run([COMMAND, "--help"], check=True, capture_output=True)
 
 
 def threshold(signal, seed):
@@ -105,15 +118,53 @@ def against_targets(title, jobs):
 
 def targets():
     jobs = [
+        ("`snr` of a smooth function", snr, 200, 1 / 4000),
         ("`simulate`, exact method", simulate, 200, 1 / 1000),
         ("`simulate`, paper method", given(simulate, method="paper"), 5, 1 / 4),
-        ("simulate and `reconstruct`, 20 bins", binned, 30, 1 / 30),
+        ("simulate and `reconstruct`, 20 bins", binned, 30, 1 / 45),
         ("simulate and `reconstruct_smooth`", smooth, 15, 1 / 10),
         ("the threshold study, 15,300 fits, two cores", threshold, 1, 5),
         ("`pls` at 1,000 frequencies", pls, 200, 1 / 300),
-        ("`sgwbinner forecast`, start to finish", forecast, 3, 1.5),
+        ("`sgwbinner forecast`, start to finish", forecast, 5, 1),
+        ("`sgwbinner --help`", ask_for_help, 9, 1 / 10),
     ]
     against_targets("job", jobs)
+
+
+def uncertain_noise():
+    det = sb.lisa("AET", shape_error=0.1, link_error=0.2)
+
+    def drawn(signal, seed):
+        return sb.simulate(signal, det, seed=seed, noise="drawn")
+
+    def template(signal, seed):
+        sb.fit_template(drawn(signal, seed), sb.templates.log_normal_peak)
+
+    hardest = given(smooth, det=sb.lisa("AET", shape_error=0.1), foregrounds=True, noise="drawn")
+    jobs = [
+        ("`marginal_snr`", lambda signal, _: sb.marginal_snr(signal, det), 30, 1 / 50),
+        ("simulate and `detect`", lambda *run: sb.detect(drawn(*run)), 15, 1 / 20),
+        ("simulate and `fit_template`, a peak", template, 15, 1 / 10),
+        ("simulate and `reconstruct_smooth`, with foregrounds and equal links", hardest, 9, 1 / 4),
+    ]
+    against_targets("A, E and T, with uncertain shapes and links", jobs)
+
+
+def lmfit_shortcuts():
+    """What the binner would take without each of its two overrides of lmfit."""
+    head("`reconstruct` with lmfit's own", "times ours")
+    originals = {
+        "error propagation": (fitting._Minimizer, "_calculate_uncertainties_correlations"),
+        "copying of parameters": (fitting._Parameters, "__deepcopy__"),
+    }
+    for name, (ours, method) in originals.items():
+        ratios = []
+        for data in (simulate(sb.signals.BENCHMARKS["single_peak"], seed) for seed in range(30)):
+            job = partial(sb.reconstruct, data)
+            with patch.object(ours, method, getattr(ours.__base__, method)):
+                slower = timeit(job, number=1)
+            ratios.append(slower / timeit(job, number=1))
+        row(name, f"{np.median(ratios):.2f}")
 
 
 def sources():
@@ -188,5 +239,6 @@ def beside_cosmogw():
 if __name__ == "__main__":
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}, NumPy {np.__version__}")
-    for section in (targets, sources, three_channels, scaling, beside_cosmogw):
+    sections = targets, uncertain_noise, sources, three_channels, scaling, lmfit_shortcuts
+    for section in (*sections, beside_cosmogw):
         section()
