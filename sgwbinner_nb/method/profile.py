@@ -30,9 +30,8 @@ class Profile:
         if not self.like.nuisance.distortions:
             return levels
         if (key := signal.tobytes() + levels.tobytes()) != self.latest[0]:
-            chi2, coefficients = _fit_coefficients(
-                self.like, signal, levels, self._start(signal, levels)
-            )
+            start = _head_start(self, signal, levels)
+            chi2, coefficients = _fit_coefficients(self.like, signal, levels, start)
             self.latest = key, np.concatenate([levels, coefficients])
             self.best = (chi2, coefficients) if chi2 < self.best[0] else self.best
         return self.latest[1]
@@ -45,18 +44,6 @@ class Profile:
         found = descend(lambda _, values: parabola(self.like, values, signal), start, tolerance=1)
         self.best = np.inf, found.values[0, self.n :]
         return found.values[0, : self.n]
-
-    def _start(self, signal: Array, levels: Array) -> Array:
-        """The best coefficients so far, moved by cheap steps that reuse the last Jacobian."""
-        coefficients, trial, least = self.best[1], self.best[1], np.inf
-        for _ in range(4 if self.response is not None else 0):
-            values = np.concatenate([levels, trial])
-            with np.errstate(all="ignore"):
-                residuals = self.like.residuals(signal + self.like.nuisance.power(values), values)
-            if not (chi2 := float(residuals @ residuals)) < least:
-                break
-            coefficients, trial, least = trial, trial - self.response(residuals), chi2
-        return coefficients
 
     def residuals(self, signal: Array, levels: Array) -> Array:
         """Residuals whose squares sum to the marginal χ²."""
@@ -79,6 +66,18 @@ class Profile:
         return residuals, shown
 
 # %% ../../nbs/method/profile.ipynb #788e1c06
+def _head_start(profile: Profile, signal: Array, levels: Array) -> Array:
+    like, coefficients, trial, least = profile.like, profile.best[1], profile.best[1], np.inf
+    for _ in range(4 if profile.response is not None else 0):
+        values = np.concatenate([levels, trial])
+        with np.errstate(all="ignore"):
+            residuals = like.residuals(signal + like.nuisance.power(values), values)
+        if not (chi2 := float(residuals @ residuals)) < least:
+            break
+        coefficients, trial, least = trial, trial - profile.response(residuals), chi2
+    return coefficients
+
+
 def _fit_coefficients(
     like: Likelihood, signal: Array, levels: Array, start: Array
 ) -> tuple[float, Array]:
