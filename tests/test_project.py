@@ -90,6 +90,15 @@ def test_a_pickle_from_the_first_release_loads():
     assert pickle.loads(old) == sb.Estimate(1.5, 0.25)
 
 
+def test_a_source_is_known_to_a_fresh_process(tmp_path):
+    strings = sb.sources.cosmic_strings.signal(log_tension=-13)
+    sb.save(strings, tmp_path / "signal.json")
+    (tmp_path / "signal.pickle").write_bytes(pickle.dumps(strings))
+    for opened in ("sb.load('signal.json')", "pickle.load(open('signal.pickle', 'rb'))"):
+        said = run(f"import pickle, sgwbinner_nb as sb; print({opened}(1e-3))", tmp_path)
+        assert float(said) == strings(1e-3)
+
+
 def test_importing_leaves_matplotlib_alone_and_needs_no_extra():
     run(
         "import sys, matplotlib\n"

@@ -1,5 +1,6 @@
 """Models with parameters: templates, their fits and their forecasts."""
 
-import lazy_loader
+# Importing a template registers it, and a file or a pickle may name any of them.
+from . import sources, templates
 
-__getattr__ = lazy_loader.attach(__name__, ["sources", "templates"])[0]
+__all__ = ["sources", "templates"]
