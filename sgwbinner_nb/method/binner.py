@@ -211,5 +211,7 @@ def bin_likelihood(data: Data, edges: Array) -> Likelihood:
     """The likelihood of which each bin takes its part."""
     like = Likelihood(data)
     if like.nuisance.distortions:
-        like.nuisance = Tangent(like.nuisance, noise_prior(data, like, edges)[0].mean)
+        tangent = Tangent(like.nuisance, noise_prior(data, like, edges)[0].mean)
+        if tangent.power(like.prior.mean).min() > 0:  # damaged data can lead too far for a line
+            like.nuisance = tangent
     return like
