@@ -15,11 +15,12 @@ CHAINS, SWEEPS = 25, 4
 
 
 def gibbs(
-    overlap: Array, q: Array, variance: Array, n_loud: int, slots: int, rng: np.random.Generator
+    overlap: Array, q: Array, variance: Array, odds: float, n_loud: int, rng: np.random.Generator
 ) -> Array:
     """Draws of every member's amplitude, (CHAINS × SWEEPS, members). Most are zero."""
+    slots = 8 + 2 * n_loud  # a spectrum that needs many loud pieces has many faint ones
     s = 1 / (np.maximum(overlap.diagonal(), 0) + 1 / variance)
-    base, half_s = np.array([np.log(np.sqrt(s / variance) / q.size), s / 2], np.float32)
+    base, half_s = np.array([np.log(odds * np.sqrt(s / variance) / q.size), s / 2], np.float32)
     overlap, q = overlap.astype(np.float32), np.tile(q.astype(np.float32), (CHAINS, 1))
     member, amplitude = np.zeros((slots, CHAINS), int), np.zeros((slots, CHAINS), np.float32)
     chain, draws = np.arange(CHAINS), np.zeros((2 + SWEEPS, *q.shape))
@@ -43,6 +44,6 @@ def sample_pieces(fit: Loud, pool: Pool, rng: np.random.Generator) -> tuple[Arra
     overlap = pool.units @ pool.units.T - imitated.T @ imitated
     q = pool.units @ (fit.residual - fit.step @ fit.jacobian)
     variance = (fit.data.prior.constants.amplitude / rng.standard_normal(q.size)) ** 2
-    faint = gibbs(overlap, q, variance, fit.kind.size, 6 + 2 * fit.kind.size, rng)
+    faint = gibbs(overlap, q, variance, fit.data.prior.odds, fit.kind.size, rng)
     scatter = rng.standard_normal((fit.position.size, len(faint))) - imitated @ faint.T
     return faint, fit.step + divide(fit.factor, scatter, transposed=True).T

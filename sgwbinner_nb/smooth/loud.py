@@ -44,7 +44,7 @@ class Loud:
         self.data, self.kind, self.z, scale = data, kind, z, data.prior.constants.amplitude
         self.parameters, self.rates = data.prior.parameters(z)
         shapes, self.top = data.prior.shapes(kind, self.parameters, data.nodes, rows=5)
-        vectors = data.whiten(data.binned(shapes))
+        vectors = data.whiten(binned := data.binned(shapes))
         self.snr = np.sqrt(np.vecdot(vectors[:, 0], vectors[:, 0]))
         units, changes = vectors[:, 0] / self.snr[:, None], vectors[:, 1:]
         changes *= (self.rates / self.snr[:, None])[..., None]
@@ -53,6 +53,7 @@ class Loud:
 
         self.amplitude, self.variance = a, v = _amplitudes(units, data.y, scale)
         self.residual, self.used = data.y - a @ units, changes.any(axis=2)
+        self.negative = np.minimum(a / self.snr @ binned[:, 0], 0)
         self.position = np.concatenate([a / np.sqrt(v), z[self.used]])
         by_shape = (changes * a[:, None, None])[self.used]
         self.jacobian = np.concatenate([units * np.sqrt(v)[:, None], by_shape])
@@ -78,11 +79,12 @@ class Loud:
 
     @cached_property
     def score(self) -> float:
-        """−2 ln Z, plus the `margin` for each piece."""
+        """−2 ln Z, with the handicaps."""
         constants, shares = self.data.prior.constants, self.data.prior.shares[self.kind]
-        odds = shares * np.arange(1, shares.size + 1) / constants.amplitude
+        odds = self.data.prior.odds * shares * np.arange(1, shares.size + 1) / constants.amplitude
         each = constants.margin - np.log(2 / np.pi * self.variance * odds**2)
         score = self.cost + 2 * np.log(self.factor.diagonal()).sum() + each.sum()
+        score += constants.margin * np.log1p(self.negative @ self.negative / constants.margin)
         return float(score) if np.isfinite(score) else np.inf
 
 # %% ../../nbs/smooth/03_loud.ipynb #3401a015

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..core.conventions import Array
 from ..core.values import Record
-from ..method.fitting import fit_noise
+from ..method.fitting import Solution, fit_noise
 from ..method.likelihood import Likelihood
 from ..method.nuisance import Levels
 from .compression import compress
@@ -78,16 +78,22 @@ def _spectrum(fit: Loud, x: Array) -> Array:
     return (fit.amplitude / fit.snr @ shapes).reshape(x.shape)
 
 
+def _fit_under(like: Likelihood, spectrum: Array, start: Array) -> tuple[Solution, Array]:
+    """The best noise under a `spectrum` at the cells' nodes, and the total power."""
+    signal = np.maximum(like.cells.average(spectrum), -like.nuisance.power(start) / 2)
+    noise = fit_noise(like, signal, start)
+    return noise, like.nuisance.power(noise.values) + signal
+
+
 def _warmed_up(like: Likelihood, prior: Prior, rng: np.random.Generator) -> Loud:
     values, x = like.prior.mean, prior.x(like.cells.nodes)
     expected = np.maximum(like.power, like.nuisance.power(values))
     fit = Loud(compress(like, prior, values, expected), *prior.draw(0, rng))
     for _ in range(_WARM_UP):
         fit = revise(fit, pool_of(fit.data, *prior.draw(prior.constants.pool, rng)), rng)
-        signal = like.cells.average(np.maximum(_spectrum(fit, x), 0))
-        values = fit_noise(like, signal, values).values
-        data = compress(like, prior, values, like.nuisance.power(values) + signal)
-        fit = Loud(data, fit.kind, fit.z)
+        noise, expected = _fit_under(like, _spectrum(fit, x), values)
+        values = noise.values
+        fit = Loud(compress(like, prior, values, expected), fit.kind, fit.z)
     return fit
 
 # %% ../../nbs/smooth/06_posterior.ipynb #95f99923
@@ -115,7 +121,7 @@ def sample_spectra(like: Likelihood, prior: Prior, rng: np.random.Generator) -> 
     levels = Levels(names, nuisance.mean(axis=0), data.covariance + np.cov(nuisance.T))
 
     order, rest = np.argsort(data.nodes), spectra.mean(axis=0) - _spectrum(fit, data.nodes)
-    signal = like.cells.average(_spectrum(fit, x) + np.interp(x, data.nodes[order], rest[order]))
-    noise = fit_noise(like, signal := np.maximum(signal, 0), levels.mean.clip(like.nuisance.lowest))
+    mean = _spectrum(fit, x) + np.interp(x, data.nodes[order], rest[order])
+    noise, expected = _fit_under(like, mean, levels.mean.clip(like.nuisance.lowest))
     cost = data.whiten(data.binned(spectra)).var(axis=0).sum() + noise.belief(like).cost(like.prior)
-    return Sample(curves, levels, like.nuisance.power(noise.values) + signal, cost, data.nodes)
+    return Sample(curves, levels, expected, cost, data.nodes)

@@ -19,11 +19,12 @@ from ..core.foregrounds import Foreground
 class Constants:
     """Every choice of number in the smooth reconstruction's prior, and the effort of its fit."""
 
+    pieces: float = 3.0  # their mean number
     width: float = 0.2  # the median width of a piece, in ln f
     width_spread: float = 1.5  # the standard deviation of ln(width)
     slope_spread: float = 1.7  # the standard deviation of asinh(slope)
     amplitude: float = 1.0  # the median SNR of a piece
-    likeness: float = 0.01  # the share of pieces that have the shape of any one foreground
+    likeness: float = 0.03  # the share of pieces that have the shape of any one foreground
 
     bin_width: float = 0.05  # in ln f, where the data are featureless
     margin: float = 6.0  # the gain in 2 ln(evidence) from which a piece counts as loud
@@ -76,6 +77,11 @@ class Prior:
         alike = [self.constants.likeness] * len(self.foregrounds)
         weights = np.array([1 / len(SHAPES)] * len(SHAPES) + alike)
         return weights / weights.sum()
+
+    @property
+    def odds(self) -> float:
+        """The probability of K + 1 pieces, over that of K."""
+        return self.constants.pieces / (1 + self.constants.pieces)
 
     def x(self, f: Array) -> Array:
         """ln f from the middle of the band."""
