@@ -85,6 +85,14 @@ def _fit_under(like: Likelihood, spectrum: Array, start: Array) -> tuple[Solutio
     return noise, like.nuisance.power(noise.values) + signal
 
 
+def _levels(names: tuple[str, ...], means: Array, covariance: Array) -> Levels:
+    """A Gaussian for the mixture of Gaussians with these `means` and one `covariance`."""
+    d, v, total = means - means.mean(axis=0), covariance.diagonal(), covariance + np.cov(means.T)
+    fourth = np.mean(d**4 + 6 * d**2 * v + 3 * v**2, axis=0)
+    stretch = np.maximum(fourth / 3 / total.diagonal() ** 2, 1) ** 0.25
+    return Levels(names, means.mean(axis=0), total * np.outer(stretch, stretch))
+
+
 def _warmed_up(like: Likelihood, prior: Prior, rng: np.random.Generator) -> Loud:
     values, x = like.prior.mean, prior.x(like.cells.nodes)
     expected = np.maximum(like.power, like.nuisance.power(values))
@@ -117,8 +125,7 @@ def sample_spectra(like: Likelihood, prior: Prior, rng: np.random.Generator) -> 
         parts.append(_curves(fit, pool, *sample_pieces(fit, pool, rng)))
     curves = _joined(parts)
     spectra = curves.at(prior, data.nodes)
-    nuisance, names = data.nuisance(spectra), like.prior.names
-    levels = Levels(names, nuisance.mean(axis=0), data.covariance + np.cov(nuisance.T))
+    levels = _levels(like.prior.names, data.nuisance(spectra), data.covariance)
 
     order, rest = np.argsort(data.nodes), spectra.mean(axis=0) - _spectrum(fit, data.nodes)
     mean = _spectrum(fit, x) + np.interp(x, data.nodes[order], rest[order])

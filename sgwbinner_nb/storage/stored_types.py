@@ -32,6 +32,7 @@ from ..models.templates import TemplateSignal
 from ..significance.detection import Detection
 from ..significance.shape import ShapeTest
 from ..smooth.coverage import Coverage
+from ..smooth.posterior import Curves
 from ..smooth.reconstruction import SmoothReconstruction
 from ..tables.reader import SpectrumTable
 from ..tables.sensitivity_curves import TabulatedNoise
@@ -122,6 +123,7 @@ TYPES |= {
         SmoothReconstruction,
         f"{_FIT} knots coefficients covariance freedom measured limit",
     ),
+    "curves": (Curves, "kind parameters top row draw term weight size"),
     "global_fit": (GlobalFit, f"{_FIT} bin"),
     "template_fit": (
         TemplateFit,
@@ -152,7 +154,8 @@ ADDED_IN_2 = {
     "noise_component": "shape_error shape_scale link_error",
     "foreground": "shape_error shape_scale",
     "reconstruction": "noise_ratios",
-    "smooth_reconstruction": "noise_ratios",
+    "smooth_reconstruction": "noise_ratios curves",
+    "coverage": "f invented pulls warned",
     "global_fit": "noise_ratios",
     "template_fit": "noise_ratios",
     "fisher_forecast": "detector foregrounds combinations",
