@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .data import Data
-from .fitting import FitError, Solution, fit_amplitudes, fit_noise
+from .fitting import Solution, fit_amplitudes, fit_noise
 from .gauss_newton import invert
 from .likelihood import Likelihood
 from .nuisance import Levels
@@ -48,11 +48,7 @@ def common_noise(data: Data, like: Likelihood, bins: list[Bin]) -> tuple[Levels,
         start += [float(each.measured), 0.0][: each.n_signal]
     averaged = data.cells.average(np.array(spectra))
     noise = fit_noise(like, np.tensordot(start, averaged, 1)).values
-    (values,), (chi2,), (fisher,), (converged,) = fit_amplitudes(
-        like, averaged, np.r_[start, noise]
-    )
-    if not converged:
-        raise FitError("no one noise fits all the bins: the noise model is far from the data")
+    (values,), (chi2,), (fisher,), _ = fit_amplitudes(like, averaged, np.r_[start, noise])
     belief = Solution(values, fisher, chi2).belief(like)
     expected = np.tensordot(values[: len(start)], averaged, 1) + like.nuisance.power(belief.mean)
     return belief, goodness_of_fit(data, expected, len(start) + belief.cost(like.prior))

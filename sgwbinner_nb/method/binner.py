@@ -18,6 +18,7 @@ from ..core.values import Table, show_p
 from .bin_noise import combine_levels, common_noise
 from .data import Data, check_data
 from .gauss_newton import invert
+from .level_errors import free_levels, widened
 from .likelihood import Likelihood
 from .nuisance import Levels, Tangent
 from .power_laws import Bin, bin_table, fit_bin, prediction
@@ -179,8 +180,8 @@ def reconstruct(
     check_data(data)
     start = _filled(data, even_edges(data, n_bins, outer) if edges is None else frequencies(edges))
     start = start.clip(*data.band)
-    like = bin_likelihood(data, start)
-    prior, expected, spent, ends = noise_prior(data, like, start)
+    prior, expected, spent, ends = noise_prior(data, Likelihood(data), start)
+    like = bin_likelihood(data, prior)
 
     @cache
     def fit(low: float, high: float, free_slope: bool = slopes) -> tuple[Bin, Levels]:
@@ -201,17 +202,16 @@ def reconstruct(
         noise, agreement = common_noise(data, Likelihood(data), [*ends, *bins])
     else:
         noise, agreement = combine_levels(prior, bins)
+    noise = widened(noise, free_levels(data, prior.mean, expected, ends, start))
     delta_aic = _aic(*bins) - _aic(fit(start[0], start[-1], True)[0])
     common = data, noise.estimates(), expected, float(spent)
     own = tuple(bins), start, tuple(merges), prior.named(), delta_aic, agreement
     return Reconstruction(*(*common, *own), _noise_ratios=noise_ratios(data, noise))
 
 # %% ../../nbs/method/09_binner.ipynb #13a31d5d
-def bin_likelihood(data: Data, edges: Array) -> Likelihood:
+def bin_likelihood(data: Data, prior: Levels) -> Likelihood:
     """The likelihood of which each bin takes its part."""
     like = Likelihood(data)
     if like.nuisance.distortions:
-        tangent = Tangent(like.nuisance, noise_prior(data, like, edges)[0].mean)
-        if tangent.power(like.prior.mean).min() > 0:  # damaged data can lead too far for a line
-            like.nuisance = tangent
+        like.nuisance = Tangent(like.nuisance, prior.mean)
     return like

@@ -66,8 +66,8 @@ def contours(fit: Reconstruction | GlobalFit, index: int = 0, *, size: int = 81)
         raise ValueError(f"index is {index}, but the fit has only {len(bins)} bins")
     fitted, like = bins[int(index)], Likelihood(fit.data)
     if isinstance(fit, Reconstruction):
-        like = bin_likelihood(fit.data, fit.initial_edges)
-        prior = noise_prior(fit.data, like, fit.initial_edges)[0]
+        prior = noise_prior(fit.data, Likelihood(fit.data), fit.initial_edges)[0]
+        like = bin_likelihood(fit.data, prior)
         like = like.within(cells_between(fit.data, fitted.f_min, fitted.f_max), prior)
     noise = fit_noise(like, like.cells.average(fitted._omega(like.cells.nodes))).values
 
