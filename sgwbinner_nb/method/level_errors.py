@@ -22,7 +22,7 @@ def _outer_spectra(data: Data, end: Bin, inner_edge: float) -> list[Array]:
 
 
 def free_levels(data: Data, start: Array, expected: Array, ends: list[Bin], edges: Array) -> Levels:
-    """The nuisance parameters, under any signal at all from the first of the `edges` to the last."""
+    """The nuisance parameters, under any signal from the first of the `edges` to the last."""
     like, free, spectra = Likelihood(data), np.ones(data.f.size, dtype=bool), []
     for end in ends:
         free &= (data.f < end.f_min) | (data.f >= end.f_max)

@@ -43,7 +43,7 @@ def _bin_starts(x: Array, excess: Array, weight: Array, width: float) -> Indices
     owner = np.cumsum(first) - 1
 
     def total(values: Array) -> Array:
-        return np.bincount(owner, w * values)
+        return np.asarray(np.bincount(owner, w * values), dtype=float)
 
     dx, dy = (v - (total(v) / np.bincount(owner, w))[owner] for v in (x, y))
     chi2 = total((dy - dx * (total(dx * dy) / (total(dx * dx) + 1e-300))[owner]) ** 2)

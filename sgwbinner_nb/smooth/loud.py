@@ -103,7 +103,7 @@ def polish(fit: Loud, steps: int) -> Loud:
         z[fit.used] += step[k:] / max(1, np.abs(step[k:]).max())
         trial = Loud(fit.data, fit.kind, z)
         if not (gain := fit.cost - trial.cost) > 0:
-            damping = max(10 * damping, step @ fit.downhill / (step[k:] @ step[k:]) / 3)
+            damping = max(10 * damping, float(step @ fit.downhill / (step[k:] @ step[k:])) / 3)
             continue
         fit, damping = trial, damping / 5
         if gain < _NEGLIGIBLE:

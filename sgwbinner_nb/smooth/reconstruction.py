@@ -23,7 +23,7 @@ from ..method.results import Fit, noise_ratios
 from ..significance.detection import trusted_likelihood
 from .posterior import Curves, sample_spectra
 from .prior import Constants, Prior
-from .summary import Spline, SplineReader, control_points, summarise
+from .summary import UNMEASURED, Spline, SplineReader, control_points, summarise
 
 # %% ../../nbs/smooth/reconstruction.ipynb #e06582a1
 def _quantile(ordered: Array, probability: Array | float) -> Array:
@@ -59,7 +59,7 @@ class DrawReader:
         change = self.curves.at(self.prior, self.x + step) - self.values
         slopes = change / step / np.maximum(self.values, 1e-100)
         low, value, high = np.quantile(slopes, special.ndtr([-1, 0, 1]), axis=0)
-        return np.where(self.band(0.95)[0] > 0, [value, (high - low) / 2], [[0], [np.inf]])
+        return np.where(self.band(0.95)[0] > 0, [value, (high - low) / 2], UNMEASURED)
 
     def draws(self, size: int, rng: np.random.Generator) -> Array:
         return np.maximum(self.values[np.resize(rng.permutation(self.curves.size), size)], 0)
@@ -161,10 +161,8 @@ def fit_smooth(
     knots = np.r_[np.log(data.band[0]), inner, np.log(data.band[1])]
     at = DrawReader(curves, data, np.exp(control_points(knots)))
     spline = summarise(data, knots, at.values, at.curve, *at.band(0.95))
-    common = data, levels.estimates(), expected, float(cost)
-    return SmoothReconstruction(
-        *common, *spline, _curves=curves, _noise_ratios=noise_ratios(data, levels)
-    )
+    common, ratios = (data, levels.estimates(), expected, float(cost)), noise_ratios(data, levels)
+    return SmoothReconstruction(*common, **spline._asdict(), _curves=curves, _noise_ratios=ratios)
 
 
 POOR_FIT = 0.01  # a p-value

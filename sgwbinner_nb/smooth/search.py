@@ -4,7 +4,7 @@
 __all__ = ['Pool', 'pool_of', 'sharp_pieces', 'revise']
 
 # %% ../../nbs/smooth/04_search.ipynb #7edfa819
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Pool(NamedTuple):
 
 
 def pool_of(data: Compressed, kind: Indices, z: Array) -> Pool:
-    nodes = data.nodes.astype(np.float32)  # quicker, and ample for a first guess or a faint piece
+    nodes: Any = data.nodes.astype(np.float32)  # quick, and ample for a guess or a faint piece
     shapes, top = data.prior.shapes(kind, data.prior.parameters(z)[0], nodes)
     vectors = data.whiten(data.binned(shapes[:, 0]))
     snr = np.sqrt(np.vecdot(vectors, vectors))
