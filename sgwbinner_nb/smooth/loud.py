@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from ..core.conventions import Array
 from .compression import Compressed
-from .prior import Indices
+from .prior import USED, Indices
 
 # %% ../../nbs/smooth/03_loud.ipynb #e18fe0d5
 def cholesky(matrix: Array) -> Array:
@@ -52,7 +52,7 @@ class Loud:
         changes -= self.growth[..., None] * units[:, None]
 
         self.amplitude, self.variance = a, v = _amplitudes(units, data.y, scale)
-        self.residual, self.used = data.y - a @ units, changes.any(axis=2)
+        self.residual, self.used = data.y - a @ units, USED.take(kind, axis=0, mode="clip")
         self.negative = np.minimum(a / self.snr @ binned[:, 0], 0)
         self.position = np.concatenate([a / np.sqrt(v), z[self.used]])
         by_shape = (changes * a[:, None, None])[self.used]

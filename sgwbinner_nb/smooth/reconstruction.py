@@ -22,7 +22,7 @@ from ..method.likelihood import Likelihood
 from ..method.results import Fit, noise_ratios
 from ..significance.detection import trusted_likelihood
 from .posterior import Curves, sample_spectra
-from .prior import Constants, Prior
+from .prior import Constants, prior_for
 from .summary import UNMEASURED, Spline, SplineReader, control_points, summarise
 
 # %% ../../nbs/smooth/reconstruction.ipynb #e06582a1
@@ -42,7 +42,7 @@ class DrawReader:
     """The curve, band, slope and draws of the posterior, at `f` within the data's band."""
 
     def __init__(self, curves: Curves, data: Data, f: Array) -> None:
-        self.curves, self.prior = curves, Prior(data.band, data.foregrounds)
+        self.curves, self.prior = curves, prior_for(data)
         self.x = self.prior.x(f)
         self.values = curves.at(self.prior, self.x)
         self.ordered = np.sort(self.values.T, axis=1)
@@ -154,7 +154,7 @@ def fit_smooth(
     data: Data, like: Likelihood, constants: Constants, seed: Seed
 ) -> SmoothReconstruction:
     """The smooth reconstruction with these `constants`, and no warnings."""
-    prior = Prior(data.band, data.foregrounds, constants)
+    prior = prior_for(data, constants)
     curves, levels, expected, cost, nodes = sample_spectra(like, prior, np.random.default_rng(seed))
 
     inner = np.unique(nodes.reshape(2, -1).mean(axis=0))[1:-1:2] - prior.x(np.ones(1))

@@ -87,5 +87,5 @@ def revise(fit: Loud, pool: Pool, rng: np.random.Generator) -> Loud:
     fit = _pruned(polish(fit, _STEPS))
     if (grown := _grown(fit, pool)).kind.size > fit.kind.size or not fit.kind.size:
         return grown
-    other = _grown(_only(grown, rng.permutation(grown.kind.size)[rng.integers(1, 3) :]), pool)
+    other = _grown(_only(grown, rng.permutation(grown.kind.size)[rng.integers(1, 5) :]), pool)
     return other if other.score < grown.score + 2 * rng.exponential() else grown
