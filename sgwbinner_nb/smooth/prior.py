@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,5 +134,5 @@ def _shapes(
 def prior_for(data: Data, constants: Constants = Prior.constants) -> Prior:
     """The prior for `data`. It takes foregrounds at the cells' nodes, as a saved file does."""
     nodes = data.cells.nodes.ravel()
-    shapes = (partial(np.interp, xp=nodes, fp=each(nodes)) for each in data.foregrounds)
+    shapes: Any = (partial(np.interp, xp=nodes, fp=each(nodes)) for each in data.foregrounds)
     return Prior(data.band, tuple(shapes), constants)
