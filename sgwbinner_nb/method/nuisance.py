@@ -168,6 +168,7 @@ class Tangent(Nuisance):
         vars(self).update(vars(model))
         self.model, self.centre = model, centre
         self.at_centre, self.gradient = model.expand(centre)
+        self.lowest = np.full(centre.size, -np.inf)  # a line is not even: mirroring would kink it
 
     def power(self, values: Array) -> Array:
         change = (values - self.centre) @ self.gradient.reshape(self.centre.size, -1)
