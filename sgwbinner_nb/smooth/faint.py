@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.conventions import Array
 from .loud import Loud, divide
+from .prior import SHAPES
 from .search import Pool
 
 # %% ../../nbs/smooth/05_faint.ipynb #72966cfc
@@ -15,23 +16,28 @@ CHAINS, SWEEPS = 25, 4
 
 
 def gibbs(
-    overlap: Array, q: Array, variance: Array, odds: float, n_loud: int, rng: np.random.Generator
+    overlap: Array, q: Array, variance: Array, odds: Array, n_loud: int, rng: np.random.Generator
 ) -> Array:
-    """Draws of every member's amplitude, (CHAINS × SWEEPS, members). Most are zero."""
+    """Draws of every member's amplitude, (CHAINS × SWEEPS, members). Most are zero.
+
+    `odds` holds each member's prior weight: in an ordinary slot, and then in each twin's.
+    """
     slots = 8 + 2 * n_loud  # a spectrum that needs many loud pieces has many faint ones
     s = 1 / (np.maximum(overlap.diagonal(), 0) + 1 / variance)
-    base, half_s = np.array([np.log(odds * np.sqrt(s / variance) / q.size), s / 2], np.float32)
-    overlap, q = overlap.astype(np.float32), np.tile(q.astype(np.float32), (CHAINS, 1))
-    member, amplitude = np.zeros((slots, CHAINS), int), np.zeros((slots, CHAINS), np.float32)
+    rows = np.r_[np.zeros(slots, int), 1 : len(odds)]
+    weights, half_s = (odds * np.sqrt(s / variance))[rows].astype("f4"), (s / 2).astype("f4")
+    overlap, q = overlap.astype("f4"), np.tile(q.astype("f4"), (CHAINS, 1))
+    member, amplitude = np.zeros((rows.size, CHAINS), int), np.zeros((rows.size, CHAINS), "f4")
     chain, draws = np.arange(CHAINS), np.zeros((2 + SWEEPS, *q.shape))
     for draw in draws:
-        for j, a in zip(member, amplitude, strict=True):
+        for twin, weight, j, a in zip(rows, weights, member, amplitude, strict=True):
             q += a[:, None] * overlap[j]
             a[:] = 0
-            k = (amplitude != 0).sum(axis=0)
-            ladder = np.exp(np.minimum(q * q * half_s + base, 60)).cumsum(axis=1)
-            pick = rng.random(CHAINS) * (ladder[:, -1] + (slots - k) / (n_loud + k + 1))
-            j[:] = np.argmax(ladder > pick[:, None].astype(np.float32), axis=1)
+            k = (amplitude[:slots] != 0).sum(axis=0)
+            ladder = (weight * np.exp(np.minimum(q * q * half_s, 60))).cumsum(axis=1)
+            empty = 1 if twin else (slots - k) / (n_loud + k + 1)
+            pick = rng.random(CHAINS) * (ladder[:, -1] + empty)
+            j[:] = np.argmax(ladder > pick[:, None].astype("f4"), axis=1)
             a[:] = (pick < ladder[:, -1]) * rng.normal(s[j] * q[chain, j], np.sqrt(s[j]))
             q -= a[:, None] * overlap[j]
         np.add.at(draw, (chain, member), amplitude)
@@ -43,7 +49,10 @@ def sample_pieces(fit: Loud, pool: Pool, rng: np.random.Generator) -> tuple[Arra
     imitated = divide(fit.factor, fit.jacobian @ pool.units.T)
     overlap = pool.units @ pool.units.T - imitated.T @ imitated
     q = pool.units @ (fit.residual - fit.step @ fit.jacobian)
-    variance = (fit.data.prior.constants.amplitude / rng.standard_normal(q.size)) ** 2
-    faint = gibbs(overlap, q, variance, fit.data.prior.odds, fit.kind.size, rng)
+    prior, group = fit.data.prior, np.maximum(pool.kind + 1 - len(SHAPES), 0)  # 0, or which twin
+    variance = (prior.constants.amplitude / rng.standard_normal(q.size)) ** 2
+    odds = np.where(group, prior.constants.twin_odds, prior.odds) / np.bincount(group)[group]
+    odds = odds * (group == np.unique(group)[:, None])
+    faint = gibbs(overlap, q, variance, odds, int(np.sum(fit.kind < len(SHAPES))), rng)
     scatter = rng.standard_normal((fit.position.size, len(faint))) - imitated @ faint.T
     return faint, fit.step + divide(fit.factor, scatter, transposed=True).T

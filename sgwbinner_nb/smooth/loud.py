@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from ..core.conventions import Array
 from .compression import Compressed
-from .prior import USED, Indices
+from .prior import SHAPES, USED, Indices
 
 # %% ../../nbs/smooth/03_loud.ipynb #e18fe0d5
 def cholesky(matrix: Array) -> Array:
@@ -80,9 +80,11 @@ class Loud:
     @cached_property
     def score(self) -> float:
         """−2 ln Z, with the handicaps."""
-        constants, shares = self.data.prior.constants, self.data.prior.shares[self.kind]
-        odds = self.data.prior.odds * shares * np.arange(1, shares.size + 1) / constants.amplitude
-        each = constants.margin - np.log(2 / np.pi * self.variance * odds**2)
+        constants, twin = self.data.prior.constants, self.kind >= len(SHAPES)
+        odds = np.where(twin, constants.twin_odds, self.data.prior.odds / 4 * np.cumsum(~twin))
+        each = constants.margin - np.log(
+            2 / np.pi * self.variance * (odds / constants.amplitude) ** 2
+        )
         score = self.cost + 2 * np.log(self.factor.diagonal()).sum() + each.sum()
         score += constants.margin * np.log1p(self.negative @ self.negative / constants.margin)
         return float(score) if np.isfinite(score) else np.inf

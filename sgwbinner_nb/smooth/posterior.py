@@ -4,21 +4,21 @@
 __all__ = ['Curves', 'Sample', 'sample_spectra']
 
 # %% ../../nbs/smooth/06_posterior.ipynb #fcc23f89
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ..core.conventions import Array
+from ..core.conventions import LN10, Array
 from ..core.values import Record
 from ..method.fitting import Solution, fit_noise
 from ..method.likelihood import Likelihood
 from ..method.nuisance import Levels
-from .compression import compress
+from .compression import Compressed, compress
 from .faint import sample_pieces
 from .loud import Loud
-from .prior import Indices, Prior
+from .prior import SHAPES, Indices, Prior
 from .search import Pool, pool_of, revise
 
 # %% ../../nbs/smooth/06_posterior.ipynb #50c7acdc
@@ -93,16 +93,27 @@ def _levels(names: tuple[str, ...], means: Array, covariance: Array) -> Levels:
     return Levels(names, means.mean(axis=0), total * np.outer(stretch, stretch))
 
 
-def _warmed_up(like: Likelihood, prior: Prior, rng: np.random.Generator) -> Loud:
+def _warmed_up(like: Likelihood, prior: Prior, rng: np.random.Generator) -> tuple[Loud, Array]:
+    """Loud pieces in well compressed data, and the nuisance parameters of that compression."""
     values, x = like.prior.mean, prior.x(like.cells.nodes)
     expected = np.maximum(like.power, like.nuisance.power(values))
     fit = Loud(compress(like, prior, values, expected), *prior.draw(0, rng))
-    for _ in range(_WARM_UP):
-        fit = revise(fit, pool_of(fit.data, *prior.draw(prior.constants.pool, rng)), rng)
+    for source in [replace(prior, foregrounds=())] + [prior] * (_WARM_UP - 1):
+        fit = revise(fit, pool_of(fit.data, *source.draw(prior.constants.pool, rng)), rng)
         noise, expected = _fit_under(like, _spectrum(fit, x), values)
         values = noise.values
         fit = Loud(compress(like, prior, values, expected), fit.kind, fit.z)
-    return fit
+    return fit, values
+
+# %% ../../nbs/smooth/06_posterior.ipynb #91fabc38
+def _less_tails(curves: Curves, data: Compressed, rise: Array, level: Array) -> Curves:
+    """`rise` is each draw's change in each foreground's `level`; both are in dex."""
+    kind, parameters = len(SHAPES) + np.arange(level.size), np.zeros((level.size, 4))
+    top, u = data.prior.shapes(kind, parameters, data.nodes)[1], LN10 * np.maximum(rise, 0)
+    weights = (u - np.expm1(u)) * np.exp(top + LN10 * level)
+    draw, term = np.nonzero(weights)
+    tails = Curves(kind, parameters, top, 0 * kind, draw, term, weights[draw, term], 0)
+    return _joined([tails, curves])  # with no draws of its own, it adds to those that follow
 
 # %% ../../nbs/smooth/06_posterior.ipynb #95f99923
 class Sample(NamedTuple):
@@ -118,14 +129,16 @@ class Sample(NamedTuple):
 @np.errstate(all="ignore")  # a trial that overflows is refused like any other bad one
 def sample_spectra(like: Likelihood, prior: Prior, rng: np.random.Generator) -> Sample:
     """Draw spectra from the posterior."""
-    fit, parts = _warmed_up(like, prior, rng), []
+    (fit, centre), parts = _warmed_up(like, prior, rng), []
     data, x = fit.data, prior.x(like.cells.nodes)
     for _ in range(prior.constants.rounds):
         fit = revise(fit, pool := pool_of(data, *prior.draw(prior.constants.pool, rng)), rng)
         parts.append(_curves(fit, pool, *sample_pieces(fit, pool, rng)))
     curves = _joined(parts)
     spectra = curves.at(prior, data.nodes)
-    levels = _levels(like.prior.names, data.nuisance(spectra), data.covariance)
+    means, sky = data.nuisance(spectra), slice(like.nuisance.n_noise, like.nuisance.n_levels)
+    levels = _levels(like.prior.names, means, data.covariance)
+    curves = _less_tails(curves, data, (means - centre)[:, sky], (centre - like.prior.mean)[sky])
 
     order, rest = np.argsort(data.nodes), spectra.mean(axis=0) - _spectrum(fit, data.nodes)
     mean = _spectrum(fit, x) + np.interp(x, data.nodes[order], rest[order])

@@ -26,7 +26,7 @@ class Constants:
     width_spread: float = 1.5  # the standard deviation of ln(width)
     slope_spread: float = 1.7  # the standard deviation of asinh(slope)
     amplitude: float = 1.0  # the median SNR of a piece
-    likeness: float = 0.06  # the odds that a piece has the shape of any one foreground
+    twin_odds: float = 0.5  # that the signal has a piece with the shape of a given foreground
 
     bin_width: float = 0.05  # in ln f, where the data are featureless
     margin: float = 6.0  # the gain in 2 ln(evidence) from which a piece counts as loud
@@ -68,18 +68,11 @@ Indices = NDArray[np.int64]
 # %% ../../nbs/smooth/01_prior.ipynb #f1ab1d52
 @dataclass(frozen=True)
 class Prior:
-    """The pieces over a `band` in Hz. Kinds beyond `SHAPES` are the shapes of the `foregrounds`."""
+    """The pieces over a `band` in Hz. Kinds beyond `SHAPES` are the twins of the `foregrounds`."""
 
     band: tuple[float, float]
     foregrounds: tuple[Spectrum, ...] = ()
     constants: Constants = Constants()
-
-    @property
-    def shares(self) -> Array:
-        """The probability of each kind."""
-        alike = [self.constants.likeness] * len(self.foregrounds)
-        weights = np.array([1 / len(SHAPES)] * len(SHAPES) + alike)
-        return weights / weights.sum()
 
     @property
     def odds(self) -> float:
@@ -91,8 +84,11 @@ class Prior:
         return np.log(f / np.sqrt(self.band[0] * self.band[1]))
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Indices, Array]:
-        """Random pieces: their kinds, and z of shape (size, 4)."""
-        return rng.choice(self.shares.size, size, p=self.shares), rng.standard_normal((size, 4))
+        """Random pieces, and one twin of each foreground in 20: their kinds, and z, (size, 4)."""
+        kind = rng.integers(len(SHAPES), size=size)
+        twins = len(SHAPES) + np.repeat(np.arange(len(self.foregrounds)), size // 20)[: size // 2]
+        kind[: twins.size] = twins
+        return kind, rng.standard_normal((size, 4))
 
     def parameters(self, z: Array) -> tuple[Array, Array]:
         """Rows of c, w, n and m, and the derivative of each by its z."""
