@@ -15,7 +15,6 @@ from PIL import Image, ImageColor
 from sgwbinner_nb.core.style import COLOURS
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
-UNFINISHED = {"smooth"}
 PARTS = sorted(path.name for path in NOTEBOOKS.glob("[!._]*") if path.suffix in ("", ".ipynb"))
 
 
@@ -40,8 +39,6 @@ def test_figures_have_a_caption_and_alternative_text(part):
         for number, cell in enumerate(nbformat.read(path, as_version=4).cells)
         for fault in faults(cell)
     ]
-    if found and part in UNFINISHED:
-        pytest.xfail("not all captions are written yet")
     assert not found, "\n".join(found)
 
 

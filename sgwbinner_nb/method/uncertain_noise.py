@@ -5,6 +5,7 @@ __all__ = ['marginaliser', 'marginal_snr', 'noise_tolerance', 'marginal_envelope
 
 # %% ../../nbs/method/13_uncertain_noise.ipynb #fdcfe3a4
 from collections.abc import Callable
+from warnings import catch_warnings
 
 import numpy as np
 from scipy import optimize
@@ -90,7 +91,7 @@ def marginal_envelope(f: Array, det: Detector, snr: float, foregrounds: Foregrou
     for slope in slopes:
         shape = (nodes / pivot) ** slope
         plain = snr / np.sqrt(det.duration * df @ (shape / noise) ** 2)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), catch_warnings(action="ignore", category=RuntimeWarning):
             root = optimize.root_scalar(
                 surplus, plain * shape, x0=offset, x1=offset + 0.1, xtol=1e-3
             )

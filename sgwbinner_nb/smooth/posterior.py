@@ -85,14 +85,6 @@ def _fit_under(like: Likelihood, spectrum: Array, start: Array) -> tuple[Solutio
     return noise, like.nuisance.power(noise.values) + signal
 
 
-def _levels(names: tuple[str, ...], means: Array, covariance: Array) -> Levels:
-    """A Gaussian for the mixture of Gaussians with these `means` and one `covariance`."""
-    d, v, total = means - means.mean(axis=0), covariance.diagonal(), covariance + np.cov(means.T)
-    fourth = np.mean(d**4 + 6 * d**2 * v + 3 * v**2, axis=0)
-    stretch = np.maximum(fourth / 3 / total.diagonal() ** 2, 1) ** 0.25
-    return Levels(names, means.mean(axis=0), total * np.outer(stretch, stretch))
-
-
 def _warmed_up(like: Likelihood, prior: Prior, rng: np.random.Generator) -> tuple[Loud, Array]:
     """Loud pieces in well compressed data, and the nuisance parameters of that compression."""
     values, x = like.prior.mean, prior.x(like.cells.nodes)
@@ -105,6 +97,14 @@ def _warmed_up(like: Likelihood, prior: Prior, rng: np.random.Generator) -> tupl
         fit = Loud(compress(like, prior, values, expected), fit.kind, fit.z)
     return fit, values
 
+# %% ../../nbs/smooth/06_posterior.ipynb #67c44011
+def _levels(names: tuple[str, ...], means: Array, covariance: Array) -> Levels:
+    """A Gaussian for the mixture of Gaussians with these `means` and one `covariance`."""
+    d, v, total = means - means.mean(axis=0), covariance.diagonal(), covariance + np.cov(means.T)
+    fourth = np.mean(d**4 + 6 * d**2 * v + 3 * v**2, axis=0)
+    stretch = np.maximum(fourth / 3 / total.diagonal() ** 2, 1) ** 0.25
+    return Levels(names, means.mean(axis=0), total * np.outer(stretch, stretch))
+
 # %% ../../nbs/smooth/06_posterior.ipynb #91fabc38
 def _less_tails(curves: Curves, data: Compressed, rise: Array, level: Array) -> Curves:
     """`rise` is each draw's change in each foreground's `level`; both are in dex."""
@@ -115,7 +115,7 @@ def _less_tails(curves: Curves, data: Compressed, rise: Array, level: Array) -> 
     tails = Curves(kind, parameters, top, 0 * kind, draw, term, weights[draw, term], 0)
     return _joined([tails, curves])  # with no draws of its own, it adds to those that follow
 
-# %% ../../nbs/smooth/06_posterior.ipynb #95f99923
+# %% ../../nbs/smooth/06_posterior.ipynb #130f5653
 class Sample(NamedTuple):
     """The `curves`, the noise, the mean power in each cell, and how many parameters that took."""
 

@@ -136,7 +136,7 @@ def _read(
         rows[:, part] = read(reader(fit, flat[part]))
     return rows.reshape(len(outside), *f.shape)
 
-
+# %% ../../nbs/smooth/reconstruction.ipynb #712a1d49
 def _summary(fit: SmoothReconstruction) -> Table:
     f = np.outer(10.0 ** np.arange(-9, 6), [1, 3]).ravel()
     f = f[(f > fit.data.band[0]) & (f < fit.data.band[1])]
@@ -149,7 +149,7 @@ def _summary(fit: SmoothReconstruction) -> Table:
     columns = ("f [mHz]", "h²Ω", "95% band", "slope")
     return Table("Smooth reconstruction", columns, tuple(rows), fit._notes())
 
-# %% ../../nbs/smooth/reconstruction.ipynb #a877af00
+# %% ../../nbs/smooth/reconstruction.ipynb #bcb24477
 def fit_smooth(
     data: Data, like: Likelihood, constants: Constants, seed: Seed
 ) -> SmoothReconstruction:

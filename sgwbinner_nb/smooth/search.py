@@ -60,7 +60,7 @@ def _extended(fit: Loud, pool: Pool) -> Loud:
     started = [polish(trial, _STEPS // 2) for trial in trials]
     return polish(min(started, key=lambda trial: trial.score), _STEPS) if trials else fit
 
-
+# %% ../../nbs/smooth/04_search.ipynb #6eff5f28
 def _only(fit: Loud, kept: Indices) -> Loud:
     return polish(Loud(fit.data, fit.kind[kept], fit.z[kept]), _STEPS)
 
