@@ -44,6 +44,13 @@ class Curves(Record):
         entries = self.weight, (self.draw, self.term)
         return sparse.csr_array(entries, shape=(self.size, len(table))) @ table
 
+    def twin(self, index: int) -> Array:
+        """The multiple of one nominal foreground that each draw holds."""
+        own = self.kind[self.term] == len(SHAPES) + index
+        return np.bincount(
+            self.draw[own], self.weight[own] / np.exp(self.top[self.term[own]]), self.size
+        )
+
 # %% ../../nbs/smooth/06_posterior.ipynb #f0207b48
 def _curves(fit: Loud, pool: Pool, faint: Array, change: Array) -> Curves:
     k, taken = fit.kind.size, faint.any(axis=0)

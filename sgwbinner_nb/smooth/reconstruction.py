@@ -42,18 +42,23 @@ class DrawReader:
     """The curve, band, slope and draws of the posterior, at `f` within the data's band."""
 
     def __init__(self, curves: Curves, data: Data, f: Array) -> None:
-        self.curves, self.prior = curves, prior_for(data)
+        self.curves, self.prior, self.f = curves, prior_for(data), f
         self.x = self.prior.x(f)
         self.values = curves.at(self.prior, self.x)
         self.ordered = np.sort(self.values.T, axis=1)
 
     @cached_property
     def curve(self) -> Array:
-        return _quantile(self.ordered, 0.5)
+        values = self.values.T.copy()
+        for k, shape in enumerate(self.prior.foregrounds):
+            twin = self.curves.twin(k)
+            values -= np.outer(shape(self.f), twin * (np.quantile(twin, 0.025) <= 0))
+        return _quantile(np.sort(values, axis=1), 0.5)
 
     def band(self, level: float) -> Array:
         tail, allowed = (1 - level) / 2, np.mean(self.ordered >= 0, axis=1)
-        return np.array([_quantile(self.ordered, p) for p in (tail, 1 - tail * allowed)])
+        low, high = (_quantile(self.ordered, p) for p in (tail, 1 - tail * allowed))
+        return np.array([np.minimum(low, self.curve), np.maximum(high, self.curve)])
 
     def slope(self, step: float = 1e-5) -> Array:
         change = self.curves.at(self.prior, self.x + step) - self.values
@@ -76,8 +81,9 @@ class LocalSlope(NamedTuple):
 class SmoothReconstruction(Fit):
     """A continuous reconstruction. Where the band's lower edge is zero, it is an upper limit.
 
-    The curve is the posterior's median. Outside the data's band it is zero, and the upper edge is
-    infinite. The fields from `knots` to `limit` are a spline that summarises the posterior.
+    The curve is the posterior's median, less what could as well be a foreground. Outside the data's
+    band it is zero, and the upper edge is infinite. The fields from `knots` to `limit` are a spline
+    that summarises the posterior.
     """
 
     knots: Array  # in ln(f / Hz)
