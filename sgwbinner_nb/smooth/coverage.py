@@ -152,6 +152,10 @@ def _mean(by_run: Array) -> Estimate:
     return Estimate(by_run.mean(), by_run.std(ddof=1) / np.sqrt(by_run.size))
 
 
+def _percent(rate: Estimate) -> str:
+    return f"{rate.value:.1%}" + (f" ± {rate.error:.1%}" if rate.error else "")
+
+
 def _somewhere(loud: NDArray[np.bool_]) -> NDArray[np.bool_]:
     if not loud.any():
         raise ValueError("this signal has no local SNR above 5: only upper_rate applies to it")
@@ -199,8 +203,8 @@ class Coverage(Record):
 
     def _table(self) -> Table:
         levels = (0.68, 0.95) if self.loud.any() else ()
-        rows = tuple((f"{level:.0%}", *(self.rate(level, fit) for fit in FITS)) for level in levels)
-        note = f"the smooth upper edge holds in {self.upper_rate()}"
+        rows = tuple((f"{p:.0%}", *(_percent(self.rate(p, fit)) for fit in FITS)) for p in levels)
+        note = f"the smooth upper edge holds in {_percent(self.upper_rate())}"
         return Table(f"Coverage in {len(self.curve)} realisations", ("band", *FITS), rows, (note,))
 
 # %% ../../nbs/smooth/coverage.ipynb #566fb548

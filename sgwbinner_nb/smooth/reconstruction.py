@@ -178,7 +178,8 @@ def reconstruct_smooth(data: Data, *, seed: Seed = 0) -> SmoothReconstruction:
     """Reconstruct the signal as a continuous curve, fitted together with noise and foregrounds.
 
     The band allows for not knowing how much structure there is. `seed` drives the sampling;
-    another seed moves the band by a small part of its width. It warns if the fit is poor.
+    another seed hardly moves the curve, but can move a 95% edge or an upper limit by a third of its
+    distance from the curve. It warns if the fit is poor.
     """
     fit = fit_smooth(data, trusted_likelihood(data, "smooth reconstruction"), Constants(), seed)
     if data.band[1] < 4.99 * data.band[0]:
