@@ -10,6 +10,7 @@ import platform
 import subprocess
 import sys
 import time
+import warnings
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -237,6 +238,7 @@ def beside_cosmogw():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "the smooth curve fits poorly")  # one sound fit in a hundred
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}, NumPy {np.__version__}")
     sections = targets, uncertain_noise, sources, three_channels, scaling, lmfit_shortcuts

@@ -7,7 +7,7 @@ __all__ = ['POOR_FIT', 'DrawReader', 'LocalSlope', 'SmoothReconstruction', 'read
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -128,6 +128,11 @@ def reader(fit: SmoothReconstruction, f: Array) -> DrawReader | SplineReader:
     return DrawReader(fit._curves, fit.data, f)
 
 
+@lru_cache(maxsize=16)  # a curve and its bands are usually asked for at the same frequencies
+def _kept_reader(fit: SmoothReconstruction, f: bytes) -> DrawReader | SplineReader:
+    return reader(fit, np.frombuffer(f))
+
+
 def _read(
     fit: SmoothReconstruction,
     f: Array,
@@ -139,7 +144,7 @@ def _read(
     inside = np.flatnonzero((flat >= fit.data.band[0]) & (flat <= fit.data.band[1]))
     for start in range(0, inside.size, 200):  # few enough to stay in the processor's cache
         part = inside[start : start + 200]
-        rows[:, part] = read(reader(fit, flat[part]))
+        rows[:, part] = read(_kept_reader(fit, flat[part].tobytes()))
     return rows.reshape(len(outside), *f.shape)
 
 # %% ../../nbs/smooth/reconstruction.ipynb #712a1d49
