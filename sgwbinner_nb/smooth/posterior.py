@@ -47,9 +47,8 @@ class Curves(Record):
     def twin(self, index: int) -> Array:
         """The multiple of one nominal foreground that each draw holds."""
         own = self.kind[self.term] == len(SHAPES) + index
-        return np.bincount(
-            self.draw[own], self.weight[own] / np.exp(self.top[self.term[own]]), self.size
-        )
+        multiples = self.weight[own] / np.exp(self.top[self.term[own]])
+        return np.bincount(self.draw[own], multiples, self.size).astype(float)
 
 # %% ../../nbs/smooth/06_posterior.ipynb #f0207b48
 def _curves(fit: Loud, pool: Pool, faint: Array, change: Array) -> Curves:
