@@ -31,6 +31,7 @@ html_static_path = ["static"]
 templates_path = ["templates"]
 html_sidebars = {"**": ["navbar-logo.html", "search-button-field.html", "side-bar.html"]}
 html_css_files = ["site.css"]
+html_js_files = ["site.js"]
 html_copy_source = False
 html_use_index = False  # search and the API reference do its job
 html_show_copyright = False

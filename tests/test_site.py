@@ -231,6 +231,7 @@ def test_a_name_leads_to_its_page_and_that_to_its_source(tab):
     tab.wait_for_url("**/api/simulate.html")
     assert "'exact'" in tab.locator("table.parameters tr", has_text="method").inner_text()
     tab.get_by_role("link", name="Source", exact=True).click()
+    tab.wait_for_url("**#source-simulate")
     assert "def simulate(" in tab.inner_text(":target")
 
 
