@@ -49,13 +49,14 @@ from sgwbinner_nb.tdi.diagnostics import (
     plot_stationarity,
     stationarity,
 )
-from ..tdi.files import read_tdi
+from ..tdi.files import channels_in, read_tdi
 from ..tdi.time_domain import arm_length
 
 # %% ../../nbs/cli/analyse.ipynb #cfa75e16
 def _detector(args: Namespace) -> Detector:
     """The detector with its allowances. A bad option fails here, before the long read."""
-    det = built_in_detector(args, channels="AET", response="exact")
+    channels = channels_in(args.file, args.dataset) or "AET"
+    det = built_in_detector(args, channels=channels, response="exact")
     if has_foregrounds(args):
         galaxy_changes(args)
         return realistic_detector(args, det)

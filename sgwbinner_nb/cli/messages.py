@@ -46,6 +46,7 @@ _PHRASES = {
     "set h": "set --h",
     "give its encoding": "give --encoding",
     "table as dataset": "table as --dataset",
+    "with channels which": "with --channels which",
     "realistic=True": "--realistic",
     'method="paper"': "--method paper",
     'response="exact"': "--response exact",

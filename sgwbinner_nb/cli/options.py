@@ -78,7 +78,7 @@ def _add_detector_options(parser: ArgumentParser, *, simulated: bool) -> None:
         detector.add_argument(
             "--detector", default="lisa", type=str.lower, choices=("lisa", "taiji")
         )
-        default_channels = "AET"
+        default_channels = "AET, or those of A, E and T that the file holds"
         use_of_foregrounds = "fit Galactic and extragalactic binaries, as --realistic does"
 
     detector.add_argument(
@@ -278,7 +278,7 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         "--generation", type=int, choices=(1, 2), help="of TDI, if the file does not state it"
     )
     reading.add_argument(
-        "--dataset", metavar="PATH", help="of a Data Challenge table (default: obs/tdi)"
+        "--dataset", metavar="PATH", help="of a table or group of series (default: obs/tdi)"
     )
 
     arm_length = parser.add_argument_group("arm length (default: the detector's)")

@@ -39,6 +39,23 @@ class Plan:
     null_width: float  # in Hz, on each side of a null
     f_min_T: float  # in Hz
     subtraction_years: float | None = None  # if the user gave them
+    series: str = "XYZ"  # a letter for each row of the samples
+
+    @cached_property
+    def to_xyz(self) -> Array:
+        """What each series adds to X, Y and Z; shape (3, series)."""
+        if self.series.startswith("X"):
+            return np.eye(3, len(self.series))
+        # The rotation is orthogonal, so the weights that form a channel also undo it.
+        return np.array([FROM_XYZ[letter] for letter in self.series]).T
+
+    @cached_property
+    def to_channels(self) -> Array:
+        """The weights that form the channels from the series; shape (channels, series)."""
+        names = [channel.name for channel in self.det.channels]
+        if self.series == "XYZ":
+            return np.array([FROM_XYZ[name] for name in names])
+        return np.array([[float(name == letter) for letter in self.series] for name in names])
 
     @property
     def samples_per_season(self) -> float:
@@ -112,10 +129,8 @@ class SegmentInSlots(NamedTuple):
 def sort_into_slots(
     plan: Plan, harmonics: Harmonics, xyz: Amplitudes, window: Array
 ) -> SegmentInSlots:
-    """Sum a segment's ratios to the noise, from the amplitudes `xyz` of its one or three series."""
-    n_series = len(xyz)
-    rotation = np.array([FROM_XYZ[channel.name][:n_series] for channel in plan.det.channels])
-    in_channels = rotation @ xyz[:, harmonics.in_transform]
+    """Sum a segment's ratios to the noise, from the amplitudes `xyz` of its series."""
+    in_channels = plan.to_channels @ xyz[:, harmonics.in_transform]
     periodogram = in_channels.real**2 + in_channels.imag**2
     expected = with_leakage(harmonics.psd, window)[:, 1:-1]
     ratio = periodogram / expected

@@ -41,7 +41,7 @@ _FILTERED = 1e-3  # of the nominal noise: less power means that a filter has rem
 
 
 def _long_waves(plan: Plan, xyz: Amplitudes, window: Array) -> Amplitudes:
-    """The amplitudes `xyz` at which X + Y + Z should cancel; zero where they were filtered out."""
+    """X, Y and Z where their sum should cancel; zero where they were filtered out."""
     channel = plan.det.channels[0]
     f_long_waves = LONG_WAVES * SPEED_OF_LIGHT / (2 * np.pi * arm_length(channel))
     half_nyquist = 0.25 / plan.dt
@@ -49,7 +49,7 @@ def _long_waves(plan: Plan, xyz: Amplitudes, window: Array) -> Amplitudes:
     last = int(min(f_long_waves, half_nyquist) * duration)
     harmonics = np.arange(FIRST_HARMONIC, last + 1)
 
-    values = xyz[:, harmonics]
+    values = plan.to_xyz @ xyz[:, harmonics]
     power = np.linalg.norm(values, axis=0) ** 2
     noise = nominal_psd(channel, harmonics / duration, dt=plan.dt, generation=plan.generation)
     return np.where(power > _FILTERED * noise, values, 0)

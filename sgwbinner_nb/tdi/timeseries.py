@@ -26,6 +26,7 @@ from sgwbinner_nb.tdi.options import (
     check_left_out,
     chunks_to_drop,
     detector_for_series,
+    series_names,
     with_allowances,
     with_band_and_chunks,
 )
@@ -46,11 +47,14 @@ def _fault(data: Data, sums: Sums) -> Caveat | None:
     return mismatch
 
 
-def _single_series(det: Detector) -> Caveat | None:
-    """A remark if the data have only the channel X, or else None."""
-    if det.channels[0].name != "X":
+def _single_series(plan: Plan, channels: str | None) -> Caveat | None:
+    """A remark if one series was taken as X without the user's word in `channels`, or else None."""
+    if plan.series != "X" or channels is not None:
         return None
-    text = "a single series was taken as Michelson X: A or E would give a false signal"
+    text = (
+        "a single series was taken as Michelson X: A or E would give a false signal, "
+        "unless channels says so"
+    )
     return Caveat(kind="single_series", text=text, gravity=REMARK)
 
 # %% ../../nbs/tdi/timeseries.ipynb #3bd9a60f
@@ -77,6 +81,7 @@ def from_blocks(
     dt: float,
     generation: int,
     *,
+    channels: str | None = None,
     det: Detector | None = None,
     arm_length: float | None = None,
     foregrounds: Foregrounds = None,
@@ -95,7 +100,10 @@ def from_blocks(
     n_series, n_samples = shape
     dt = positive("dt", dt)
     generation = check_generation(generation)
-    det = detector_for_series(det, n_series, metres=arm_length)
+    series = series_names(channels, n_series)
+    det = detector_for_series(det, series, metres=arm_length)
+    if det.channels[0].name == "X":
+        series = "X"  # gaps in Y and Z do not matter then
     det = with_allowances(det, realistic=realistic, seasons=seasons)
     det = with_band_and_chunks(
         det, n_samples=n_samples, dt=dt, f_min=f_min, f_max=f_max, chunk_duration=chunk_duration
@@ -116,16 +124,16 @@ def from_blocks(
         null_width=null_width,
         f_min_T=f_min_T,
         subtraction_years=subtraction_years,
+        series=series,
     )
 
-    n_needed = 1 if det.channels[0].name == "X" else 3
-    mended = WithoutDropouts(block[:n_needed] for block in blocks)
+    mended = WithoutDropouts(block[: len(series)] for block in blocks)
     with np.errstate(over="ignore", invalid="ignore"):  # a gap may hold any value
         sums = add_up(plan, mended, dropped)
     data = data_from_sums(sums, dropped)
     whole = data_from_sums(sums, dropped, by_season=False) if det.seasons > 1 else data
 
-    found = [_fault(whole, sums), _single_series(det), mended.caveat()]
+    found = [_fault(whole, sums), _single_series(plan, channels), mended.caveat()]
     caveats = tuple(caveat for caveat in found if caveat is not None)
     for caveat in caveats:
         if check and caveat.gravity == FATAL:
@@ -144,21 +152,21 @@ BLOCK = 2**17  # samples
 
 
 def _as_series(xyz: ArrayLike) -> Array:
-    """`xyz` as an array of shape (3, n) or (1, n), with its mask if it has one."""
-    if isinstance(xyz, list | tuple) and len(xyz) == 3:
+    """`xyz` as an array of shape (series, n), with its mask if it has one."""
+    if isinstance(xyz, list | tuple) and len(xyz) <= 3:
         shapes = {np.shape(each) for each in xyz}
         if len(shapes) > 1:
-            raise ValueError(f"X, Y and Z must have the same length, not {sorted(shapes)}")
+            raise ValueError(f"the series must have the same length, not {sorted(shapes)}")
         if any(np.ma.isMaskedArray(each) for each in xyz):
             xyz = np.ma.array(xyz)  # a plain array would lose the masks
 
     series = np.atleast_2d(np.asanyarray(xyz))
     if series.dtype.kind not in "fiu":  # floats, or signed or unsigned integers
         raise ValueError(f"xyz must hold real numbers, not {series.dtype}")
-    if series.ndim > 2 or len(series) not in (1, 3):
-        in_columns = series.ndim == 2 and series.shape[1] in (1, 3)
+    if series.ndim > 2 or len(series) not in (1, 2, 3):
+        in_columns = series.ndim == 2 and series.shape[1] in (1, 2, 3)
         hint = ": transpose it" if in_columns else ""
-        raise ValueError(f"xyz must have shape (3, n), or (n,) for X, not {series.shape}{hint}")
+        raise ValueError(f"xyz must have shape (3, n), (2, n) or (n,), not {series.shape}{hint}")
     return series
 
 
@@ -178,6 +186,7 @@ def from_timeseries(
     generation: int,
     *,
     flags: ArrayLike | None = None,
+    channels: str | None = None,
     det: Detector | None = None,
     arm_length: float | None = None,
     foregrounds: Foregrounds = None,
@@ -194,8 +203,10 @@ def from_timeseries(
 ) -> Data:
     """Data from Michelson TDI in fractional frequency, sampled every `dt` seconds.
 
-    `xyz` has shape (3, n), which gives the channels A, E and T, or (n,) for X alone. `generation`
-    is 1 or 2. Samples that are NaN, masked, nonzero in `flags` or filled in any series are gaps.
+    `xyz` has shape (3, n), which gives the channels A, E and T, or (n,) for X alone. For series
+    that were rotated already, `channels` is "AET", "AE", "A" or "E", with A = (Z − X)/√2,
+    E = (X − 2Y + Z)/√6 and T = (X + Y + Z)/√3. `generation` is 1 or 2. Samples that are NaN,
+    masked, nonzero in `flags` or filled in any series are gaps.
 
     `det` gives the channels and nominal noise; by default LISA's, with the exact response.
     `arm_length` is the orbits' mean arm in metres, if that is not the detector's nominal one.
@@ -227,6 +238,7 @@ def from_timeseries(
         shape=(n_series, n_samples),
         dt=dt,
         generation=generation,
+        channels=channels,
         det=det,
         arm_length=arm_length,
         foregrounds=foregrounds,
