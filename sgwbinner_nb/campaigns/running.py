@@ -6,7 +6,6 @@ __all__ = ['grid', 'Failure', 'Campaign', 'run_campaign']
 # %% ../../nbs/campaigns/running.ipynb #fea3cca1
 import functools
 import hashlib
-import html
 import inspect
 import itertools
 import os
@@ -27,6 +26,7 @@ from .journals import Origin, claim, finished, recording
 from .values import NUMERIC_KINDS, decode, encode, identity, same_result
 from .workers import Job, Outcome, Work, run_jobs
 from ..core.checks import count
+from ..core.values import Table, Tabular, Verbatim
 
 # %% ../../nbs/campaigns/running.ipynb #64284cf6
 def grid(**axes: Iterable[Any]) -> list[dict[str, Any]]:
@@ -106,7 +106,7 @@ _ROWS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Campaign:
+class Campaign(Tabular):
     """The `tasks` of a campaign and their `results`, with a `Failure` for each that failed."""
 
     tasks: tuple[dict[str, Any], ...]
@@ -141,20 +141,14 @@ class Campaign:
     def __repr__(self) -> str:
         return f"<{self._title()}>"
 
-    def _repr_html_(self) -> str:
-        caption = self._title()
+    def _table(self) -> Table:
+        title = self._title()
         if len(self.tasks) > _ROWS_SHOWN:
-            caption += "; the first five"
-        head = "<thead><tr><th>task</th><th>result</th></tr></thead>"
-        rows = ""
+            title += "; the first five"
+        rows = []
         for task, result in zip(self.tasks[:_ROWS_SHOWN], self.results[:_ROWS_SHOWN], strict=True):
-            rows += f"<tr>{_html_cell(task)}{_html_cell(result)}</tr>"
-        return f"<table><caption>{caption}</caption>{head}<tbody>{rows}</tbody></table>"
-
-
-def _html_cell(value: Any) -> str:
-    shortened = f"{value!s:.200}"
-    return f"<td>{html.escape(shortened)}</td>"
+            rows.append((Verbatim(f"{task!s:.200}"), Verbatim(f"{result!s:.200}")))
+        return Table(title, columns=("task", "result"), rows=tuple(rows))
 
 # %% ../../nbs/campaigns/running.ipynb #3ef3ade2
 @functools.lru_cache(maxsize=1)

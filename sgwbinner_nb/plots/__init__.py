@@ -1,5 +1,6 @@
 """Figures of the method's results."""
 
-from .spectra import plot_data, plot_reconstruction, plot_sensitivity, plot_strain_sensitivity
+from .sensitivity import plot_sensitivity, plot_strain_sensitivity
+from .spectra import plot_data, plot_reconstruction
 
 __all__ = ["plot_data", "plot_reconstruction", "plot_sensitivity", "plot_strain_sensitivity"]
