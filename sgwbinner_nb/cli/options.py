@@ -2,13 +2,14 @@
 
 # %% auto #0
 __all__ = ['UNCERTAINTY_OPTIONS', 'REALISTIC_OPTIONS', 'TABLE_OPTIONS', 'SOURCE_OPTIONS', 'UsageError', 'flag_of', 'Assignment',
-           'command_parser', 'given', 'noise_uncertainty', 'shows_progress']
+           'Command', 'command_parser', 'given', 'noise_uncertainty', 'shows_progress']
 
 # %% ../../nbs/cli/options.ipynb #86c6d26a
 import argparse
 import re
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
 # %% ../../nbs/cli/options.ipynb #dccc8518
@@ -126,6 +127,7 @@ UNCERTAINTY_OPTIONS = {
 _DEFAULT_UNCERTAINTY = {
     "forecast": {"shape_error": 0.1, "shape_scale": 1.0, "link_error": 0.0},
     "analyse": {"shape_error": 0.1, "shape_scale": 1.0, "link_error": 0.2},
+    "scan": {"shape_error": 0.1, "shape_scale": 1.0, "link_error": 0.0},
     "threshold": {"shape_error": 0.0, "shape_scale": 1.0, "link_error": 0.0},
 }
 
@@ -345,7 +347,15 @@ def _add_threshold_options(parser: ArgumentParser) -> None:
     _add_detector_table_options(parser)
 
 # %% ../../nbs/cli/options.ipynb #ffbe59c5
-def command_parser() -> ArgumentParser:
+class Command(NamedTuple):
+    """A command whose options stand in a notebook of its own."""
+
+    name: str
+    purpose: str
+    add_options: Callable[[ArgumentParser], None]
+
+
+def command_parser(*more_commands: Command) -> ArgumentParser:
     """The parser of the whole command line. It raises UsageError for a mistake."""
     parser = _Parser(
         prog="sgwbinner",
@@ -367,6 +377,8 @@ def command_parser() -> ArgumentParser:
     _add_analyse_options(analyse)
     threshold = add_command("threshold", "find the faintest power laws that are detected")
     _add_threshold_options(threshold)
+    for command in more_commands:
+        command.add_options(add_command(command.name, command.purpose))
     return parser
 
 # %% ../../nbs/cli/options.ipynb #f2b27cd0

@@ -28,6 +28,7 @@ _ENDINGS = {
         "_diagnostics.png",
     ),
     "mismatch": (*_REPORT, "_data.json"),
+    "scan": (*_REPORT, ".csv", ".tex"),
     "threshold": (*_REPORT, ".json", ".csv"),
 }
 

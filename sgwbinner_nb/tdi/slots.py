@@ -4,7 +4,7 @@
 __all__ = ['SLOTS_PER_BAND', 'Plan', 'Harmonics', 'harmonics_in_band', 'SegmentInSlots', 'sort_into_slots']
 
 # %% ../../nbs/tdi/slots.ipynb #26f6847e
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..core.conventions import SPEED_OF_LIGHT, YEAR, Array
 from ..instrument.detector import Detector
 from ..instrument.links import FROM_XYZ
+from .known_lines import is_cut, no_intervals
 from .periodograms import FIRST_HARMONIC, Amplitudes, nominal_psd, with_leakage
 from .time_domain import arm_length, null_spacing
 
@@ -40,6 +41,7 @@ class Plan:
     f_min_T: float  # in Hz
     subtraction_years: float | None = None  # if the user gave them
     series: str = "XYZ"  # a letter for each row of the samples
+    lines: Array = field(default_factory=no_intervals)  # to cut: (lines, 2), in Hz
 
     @cached_property
     def to_xyz(self) -> Array:
@@ -96,6 +98,7 @@ class Harmonics(NamedTuple):
     in_transform: slice  # where they are among all harmonics
     slots: NDArray[np.intp]  # (harmonics,): the slot of each
     psd: Array  # (channels, harmonics + 2): the nominal noise, with one more at each end
+    on_line: NDArray[np.bool_]  # (harmonics,): cut, for a line
 
 
 def harmonics_in_band(plan: Plan, n: int) -> Harmonics:
@@ -114,6 +117,7 @@ def harmonics_in_band(plan: Plan, n: int) -> Harmonics:
         in_transform=slice(first, last + 1),
         slots=np.searchsorted(plan.edges[1:-1], f[1:-1]),
         psd=np.array(psd),
+        on_line=is_cut(f[1:-1], plan.lines, room=1 / duration),
     )
 
 # %% ../../nbs/tdi/slots.ipynb #7eaecad8
@@ -142,10 +146,11 @@ def sort_into_slots(
 
     periods_in_segment = plan.edges[1:] * window.size * plan.dt
     too_slow = plan.wanted & (periods_in_segment < FIRST_HARMONIC - 1)
-    is_used = plan.wanted[:, harmonics.slots] & ~leaky
+    counts = ~leaky & ~harmonics.on_line
+    is_used = plan.wanted[:, harmonics.slots] & counts
     return SegmentInSlots(
-        ratio_sum=sum_in_slots(np.where(leaky, 0, ratio)),
-        n_harmonics=sum_in_slots(~leaky),
+        ratio_sum=sum_in_slots(np.where(counts, ratio, 0)),
+        n_harmonics=sum_in_slots(counts),
         incomplete=too_slow | (sum_in_slots(leaky) > 0),
         amplitudes=np.where(is_used, in_channels, 0),
     )
