@@ -25,7 +25,8 @@ from sgwbinner_nb.estimation.integration import (
 from .parameters import Model
 from .template_fits import region_caveats, unresolved_caveats
 from .template_likelihood import TemplateLikelihood, template_likelihood
-from .template_search import Point, best_point, starting_points
+from .template_search import Point, best_point
+from .trials import starting_points
 from ..inference.fitting import Solution, fit_noise
 from ..inference.likelihood import Likelihood
 from ..inference.marginalisation import LinearNuisance

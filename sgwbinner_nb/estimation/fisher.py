@@ -6,6 +6,7 @@ __all__ = ['Forecast', 'fisher_forecast']
 # %% ../../nbs/estimation/fisher.ipynb #15f60f50
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 
 import numpy as np
 
@@ -32,6 +33,8 @@ from ..method.noise import or_lisa
 from ..method.sensitivity import snr
 from ..method.simulation import expected_data
 from ..models.caveats import collect_caveats
+from ..models.priors import Prior, prior_notes
+from ..models.templates import labels_of
 
 # %% ../../nbs/estimation/fisher.ipynb #fa0c0eb5
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +45,7 @@ class Forecast(Record):
     what the forecast warned of, and `warnings` their texts. `detector` and `foregrounds` are those
     it was made for; a forecast from a file of format 1 has no detector. Where parameters are
     degenerate, `combinations` holds the sums of them that are measured, near these values.
+    `priors` are those that were in force, and `labels` the model's.
     """
 
     params: Mapping[str, Estimate]
@@ -55,6 +59,8 @@ class Forecast(Record):
     combinations: Mapping[str, Estimate] = field(default_factory=dict)
     caveats: tuple[Caveat, ...] = ()
     _instrument_snr: float | None = None  # None in a file of format 1 or 2
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     def _snr_note(self) -> str:
         if self._instrument_snr is None:
@@ -68,6 +74,7 @@ class Forecast(Record):
 
     def _table(self) -> Table:
         notes = [
+            *prior_notes(self.priors),
             ", ".join(f"{name} = {estimate}" for name, estimate in self.noise.items()),
             self._snr_note(),
             *self.warnings,
@@ -83,6 +90,18 @@ class Forecast(Record):
         )
 
 # %% ../../nbs/estimation/fisher.ipynb #b7c892a2
+def _check_fixed_values(params: Start, fixed: Mapping[str, Prior]) -> None:
+    """Raise if a parameter is fixed at another value than its true one."""
+    for name, value in (params or {}).items():
+        prior = fixed.get(name)
+        if (
+            isinstance(value, Real)
+            and isinstance(prior, float)
+            and not np.isclose(prior, float(value), rtol=1e-9, atol=0)
+        ):
+            raise ValueError(f"{name} is {value}, but its prior fixes it at {prior}: give only one")
+
+
 def fisher_forecast(
     model: Model,
     params: Start,
@@ -93,12 +112,14 @@ def fisher_forecast(
 ) -> Forecast:
     """The errors to expect on `model(f, **params)`, marginalised over noise and foregrounds.
 
-    `params` holds the true values, in any form that `fit_template` takes as `start`; `priors` is
-    as there. `det` is the detector, and `foregrounds` are as in `simulate`. Warns if parameters
-    are degenerate, too weakly measured for Gaussian errors, or outside the model's range.
+    `params` holds the true values by name. `priors` maps names to a `Uniform`, a `Normal` or a
+    number that fixes the parameter. `det` is the detector, and `foregrounds` are as in `simulate`.
+    Warns if parameters are degenerate, too weakly measured for Gaussian errors, or outside the
+    model's range.
     """
     det = or_lisa(det)
     space = parameter_space(model, params, priors=priors, det=det)
+    _check_fixed_values(params, space.priors)
     family = Family(model, space)
     signal = family.spectrum(space.stated())
 
@@ -137,6 +158,8 @@ def fisher_forecast(
         detector=det,
         foregrounds=data.foregrounds,
         combinations=combinations,
+        priors=space.priors,
+        labels=labels_of(model),
         caveats=caveats,
         warnings=tuple(caveat.text for caveat in caveats),
     )

@@ -201,7 +201,7 @@ def fitted_noise(problem: TemplateLikelihood, values: Array) -> FittedNoise:
     noise_values = problem.profile.noise_values(signal.power, problem.noise_part(values))
     jacobian = linearise(likelihood, signal.power, signal.gradient, noise_values).jacobian
 
-    of_template_priors = np.zeros((len(jacobian), len(problem.space.priors)))
+    of_template_priors = np.zeros((len(jacobian), problem.prior_jacobian.shape[1]))
     of_template_priors[:n_free] = problem.prior_jacobian[:n_free]
     covariance = _invert_where_measured(np.hstack([jacobian, of_template_priors])).covariance
 

@@ -80,6 +80,11 @@ class Posterior(Record):
         self.__post_init__()
 
     @property
+    def labels(self) -> Mapping[str, str]:
+        """The model's labels of its parameters."""
+        return self.fit.labels
+
+    @property
     def converged(self) -> bool:
         """Whether the chain is at least 50 autocorrelation times long."""
         return bool(self.steps >= _CONVERGED_LENGTH * self.tau)
@@ -126,7 +131,7 @@ def _covariance_root(solved: Solved) -> Array:
     fit, problem, best = solved
     widths = problem.high - problem.low
     for k, name in enumerate(fit.free):
-        is_held_in = np.isfinite(widths[k]) or name in problem.space.priors
+        is_held_in = np.isfinite(widths[k]) or problem.space.free_priors[name].is_proper
         if np.isinf(fit.params[name].error) and not is_held_in:
             raise ValueError(
                 f"the data do not measure {name}: to sample it, give it a min and a max, or a prior"

@@ -7,7 +7,7 @@ __all__ = ['Row', 'with_linear_values', 'TemplateFit', 'second_solution_caveats'
 # %% ../../nbs/estimation/template_fits.ipynb #ccd5a4b4
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..core.conventions import Array, Spectrum
 from ..core.signals import PowerLaw, Tabulated
 from ..core.values import Estimate, Record, Table, show_p
 from ..data.data import Data, data_notes
-from ..data.resolution import snapshot
+from ..data.resolution import is_ours, snapshot
 from ..data.unresolved import within_cells
 from .laplace import Laplace, fitted_noise, laplace, log_spread
 from .parameters import Model, Priors, Start
@@ -29,13 +29,15 @@ from sgwbinner_nb.estimation.template_likelihood import (
     TemplateLikelihood,
     template_likelihood,
 )
-from .template_search import Point, best_point, envelopes, starting_points
+from .template_search import Point, best_point, envelopes
+from .trials import starting_points
 from ..inference.fitting import FitError, Solution, fit_noise
 from ..inference.results import Fit, goodness_of_fit, noise_ratios
 from ..method.power_laws import contour_chi2
 from ..models import templates
 from ..models.caveats import caveats_of, collect_caveats, linear_text
-from ..models.templates import Template
+from ..models.priors import Prior, prior_notes
+from ..models.templates import Template, labels_of
 
 # %% ../../nbs/estimation/template_fits.ipynb #5cdf1286
 Row = tuple[Any, ...]  # of a table; its first cell is a name
@@ -58,7 +60,8 @@ class TemplateFit(Fit):
 
     `chi2` includes the priors, and `delta_chi2` is its improvement over noise alone. If the signal
     is not `measured`, the errors are infinite, `omega` is zero and `band` is an upper limit.
-    `caveats` are what the fit warned of, and `warnings` their texts.
+    `caveats` are what the fit warned of, and `warnings` their texts. `priors` are those that were
+    in force, and `labels` the model's.
     """
 
     name: str
@@ -72,6 +75,8 @@ class TemplateFit(Fit):
     _spread: Array  # on _band_grid: the error of ln h²Ω, or of h²Ω for an upper limit
     _excess: Array | None  # on _band_grid, for an upper limit: the highest best fit
     caveats: tuple[Caveat, ...] = ()
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def measured(self) -> bool:
@@ -111,7 +116,7 @@ class TemplateFit(Fit):
             title=f"Fit of {self.name}",
             columns=(),
             rows=with_linear_values(self.params.items(), known),
-            notes=(*self._notes(), *self.warnings),
+            notes=(*prior_notes(self.priors), *self._notes(), *self.warnings),
         )
 
 # %% ../../nbs/estimation/template_fits.ipynb #d11fff50
@@ -169,7 +174,9 @@ class _BestCurve(NamedTuple):
 
 def _best_curve(family: Family, x: Array, data: Data) -> _BestCurve:
     if isinstance(family.model, Template):
-        return _BestCurve(family.model.signal(**family.space.arguments(x)), caveats=[])
+        signal = family.model.signal(**family.space.arguments(x))
+        if is_ours(signal):
+            return _BestCurve(signal, caveats=[])
 
     f_negative: list[float] = []
 
@@ -364,9 +371,8 @@ class Solved(NamedTuple):
 def solve(data: Data, model: Model, start: Start, priors: Priors) -> Solved:
     """Fit as `fit_template` does, but issue no warnings."""
     problem = template_likelihood(data, model, start, priors=priors)
-    is_built_in = isinstance(model, Template)
-    if start is None and not is_built_in and not problem.space.given:
-        raise ValueError("say which parameters to fit, and from where: start={name: value, ...}")
+    if start is None and not problem.space.given:
+        raise ValueError("say which parameters to fit: priors={name: sb.Uniform(low, high), ...}")
 
     # Search.
     trials = starting_points(problem)
@@ -393,7 +399,9 @@ def solve(data: Data, model: Model, start: Start, priors: Priors) -> Solved:
 
     fit = TemplateFit(
         data=data,
-        name=model.name if isinstance(model, Template) else getattr(model, "__name__", "model"),
+        name=problem.family.definition.name,
+        priors=problem.space.priors,
+        labels=labels_of(model),
         params=found.params,
         free=problem.space.free,
         covariance=found.covariance,
@@ -417,9 +425,9 @@ def fit_template(
 ) -> TemplateFit:
     """Fit `model(f, **params)`, which returns h²Ω at `f` in Hz, with the noise and foregrounds.
 
-    `start` is lmfit Parameters, or a dict of values or of dicts with the keys "value", "min",
-    "max", "vary" and "expr". What it leaves out keeps the model's default; a built-in template
-    finds the rest itself. `priors` maps names to the (mean, width) of Gaussian priors.
+    `priors` maps names to a `Uniform`, a `Normal` or a number that fixes the parameter. What it
+    leaves out keeps a template's own prior, or else the function's default. `start` gives values
+    to set out from, by name or as lmfit Parameters; a parameter that has a prior needs none.
     Warns if the errors are in doubt or no signal is found. Raises FitError if the fit fails.
     """
     fit = solve(data, model, start=start, priors=priors).fit
@@ -464,8 +472,10 @@ class Ranking(Record):
     def _table(self) -> Table:
         any_fit = next(iter(self.fits.values()))
         failures = [f"{name} failed: {why}" for name, why in self.failures.items()]
+        priors = []
         warnings = []
         for name, fit in self.fits.items():
+            priors += [f"{name}, {note}" for note in prior_notes(fit.priors)]
             on_chi2 = [caveat.text for caveat in fit.caveats if caveat.kind in _SPOILS_CHI2]
             texts = fit.warnings if fit is self.best else on_chi2
             warnings += [f"{name}: {text}" for text in texts]
@@ -473,7 +483,7 @@ class Ranking(Record):
             title="Templates, best first",
             columns=("template", "ΔAIC", "parameters", "goodness of fit", "remark"),
             rows=tuple(self._row(name) for name in self.delta_aic),
-            notes=(*failures, *warnings, *data_notes(any_fit.data)),
+            notes=(*priors, *failures, *warnings, *data_notes(any_fit.data)),
         )
 
 # %% ../../nbs/estimation/template_fits.ipynb #f5a3a02b
@@ -488,10 +498,13 @@ def _candidates(models: Any) -> dict[str, _Candidate]:
     if models is None:
         models = [each for each in vars(templates).values() if isinstance(each, Template)]
     if isinstance(models, list | tuple) and all(isinstance(each, Template) for each in models):
-        models = {each.name: each for each in models}
+        names = [each.name for each in models]
+        if len(set(names)) < len(names):
+            raise ValueError(f"two of {names} have one name: give a dict, with names of your own")
+        models = dict(zip(names, models, strict=True))
     if not isinstance(models, Mapping) or not models or _NO_SIGNAL in models:
         raise ValueError(
-            "models must be a list of built-in templates, or a dict from names (other than "
+            "models must be a list of templates, or a dict from names (other than "
             f'"no signal") to a template, (model, start) or (model, start, priors), not {models!r}'
         )
 
@@ -501,7 +514,7 @@ def _candidates(models: Any) -> dict[str, _Candidate]:
         if not 1 <= len(items) <= len(_Candidate._fields):
             raise ValueError(
                 f"models[{name!r}] has {len(items)} items: give (model, start) or "
-                "(model, start, priors), with any bounds and fixed values in start"
+                "(model, start, priors)"
             )
         candidates[name] = _Candidate(*items)
     return candidates
@@ -512,8 +525,8 @@ def rank_templates(
 ) -> Ranking:
     """Fit several models, by default the four built-in templates, and rank them by AIC.
 
-    `models` is a list of built-in templates, or a dict from names to a built-in template, to
-    `(model, start)` or to `(model, start, priors)`. Each fit's warnings are in its `.warnings`.
+    `models` is a list of templates, or a dict from names to a template, to `(model, start)` or to
+    `(model, start, priors)`. Each fit's warnings are in its `.warnings` and priors in `.priors`.
     Warns if the best fit is poor, unresolved, negative or outside its model's range.
     """
     fits = {}

@@ -5,19 +5,21 @@ __all__ = ['Family', 'finite_difference', 'TemplateLikelihood', 'template_likeli
 
 # %% ../../nbs/estimation/template_likelihood.ipynb #db426856
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.checks import call_on_array
 from ..core.conventions import Array, Spectrum
 from ..data.data import Data
 from .parameters import Model, ParameterSpace, Priors, Start, parameter_space
 from ..inference.fitting import SignalExpansion
 from ..inference.likelihood import Likelihood
 from ..inference.profile import LinearProfile, Profile
+from ..models.definitions import Definition
+from ..models.priors import Normal
+from ..models.templates import definition_of
 
 # %% ../../nbs/estimation/template_likelihood.ipynb #1622e2fe
 _LOUDEST = 1e100  # beyond this h²Ω, squares overflow
@@ -30,16 +32,27 @@ class Family:
     model: Model
     space: ParameterSpace
 
+    @cached_property
+    def definition(self) -> Definition:
+        """All that is known of the model."""
+        return definition_of(self.model)
+
     def spectrum(self, x: Array) -> Spectrum:
         """The model at `x`, as a function of frequency alone."""
         return partial(self.model, **self.space.arguments(x))
+
+    def aliases(self, x: Array) -> list[dict[str, float]]:
+        """Changes to `x`, by name, that may keep the spectrum; of equals, the first is quoted."""
+        if self.definition.aliases is None:
+            return []
+        return self.definition.aliases(**{**self.definition.defaults, **self.space.arguments(x)})
 
     def __call__(self, x: Array, f: Array) -> Array | None:
         """h²Ω at `f` in Hz, or None if `x` is out of bounds or the model is undefined there."""
         if (x < self.space.low).any() or (x > self.space.high).any():
             return None
         try:
-            omega = call_on_array(self.spectrum(x), f, "the model")
+            omega = self.definition.omega(f, self.space.arguments(x))
         except (ValueError, ArithmeticError):
             return None
         return omega if np.abs(omega).max() < _LOUDEST else None
@@ -116,9 +129,11 @@ class TemplateLikelihood:
         self.low = np.concatenate([space.low, likelihood.nuisance.lower_bounds[:n_amplitudes]])
         self.high = np.concatenate([space.high, np.full(n_amplitudes, np.inf)])
 
-        self._with_prior = [space.free.index(name) for name in space.priors]
-        self._prior_means = np.array([prior.mean for prior in space.priors.values()])
-        self._prior_widths = np.array([prior.width for prior in space.priors.values()])
+        priors = enumerate(space.free_priors.values())
+        gaussians = {k: prior for k, prior in priors if isinstance(prior, Normal)}
+        self._with_prior = list(gaussians)
+        self._prior_means = np.array([prior.mean for prior in gaussians.values()])
+        self._prior_widths = np.array([prior.width for prior in gaussians.values()])
         self.prior_jacobian = np.eye(self.low.size)[:, self._with_prior] / self._prior_widths
 
     def free_part(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -181,7 +196,7 @@ class TemplateLikelihood:
         """Residuals whose squares sum to χ²; infinite where `values` are not allowed."""
         signal = self.signal(self.free_part(values))
         if signal is None or (values < self.low).any():
-            n_priors = self.likelihood.prior.mean.size + len(self.space.priors)
+            n_priors = self.likelihood.prior.mean.size + len(self._with_prior)
             return np.full(self.likelihood.power.size + n_priors, np.inf)
         of_data_and_noise = self.profile.residuals(signal, self.noise_part(values))
         of_priors = (values[self._with_prior] - self._prior_means) / self._prior_widths

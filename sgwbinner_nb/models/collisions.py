@@ -9,15 +9,24 @@ import numpy as np
 from ..core.conventions import Array
 from .caveats import caveat
 from sgwbinner_nb.models.phase_transitions import (
-    TRANSITION_SPANS,
+    G_STAR_PRIOR,
+    TRANSITION_LABELS,
+    TRANSITION_PRIORS,
+    TRANSITION_TRIALS,
     bubble_spacing,
     redshift,
     strength,
 )
-from .templates import Span, broken_power_law, template
+from .priors import Uniform
+from .templates import broken_power_law, define
 
 # %% ../../nbs/models/collisions.ipynb #72ef52de
-@template(spans=lambda det: TRANSITION_SPANS | {"log_alpha": Span(-1, 4, trials=[1])})
+@define(
+    priors=TRANSITION_PRIORS | {"log_alpha": Uniform(-1, 4)},
+    optional_priors={"g_star": G_STAR_PRIOR},
+    labels=TRANSITION_LABELS,
+    trials=TRANSITION_TRIALS | {"log_alpha": [1]},
+)
 def bubble_collisions(
     f: Array, log_alpha: float, log_beta_over_H: float, log_temperature: float, g_star: float = 100
 ) -> Array:
@@ -40,7 +49,7 @@ def bubble_collisions(
 
     height = 0.05 * today.dilution * (alpha / (1 + alpha) / beta_over_H) ** 2
     f_peak = 0.11 * today.hubble_rate * beta_over_H
-    shape = broken_power_law._formula(
+    shape = broken_power_law.formula(
         f,
         log_amplitude=0,
         log_f_break=np.log10(f_peak),

@@ -4,7 +4,7 @@
 __all__ = ['induced_waves', 'induced_by']
 
 # %% ../../nbs/models/induced.ipynb #c29341a0
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -16,7 +16,8 @@ from ..core.checks import evaluate, finite, frequencies
 from ..core.conventions import Array, Spectrum
 from ..core.signals import Tabulated
 from .caveats import caveat, collect_caveats, power_of_ten
-from .templates import Span, frequency_span, template
+from .priors import Uniform
+from .templates import define, frequency_prior, frequency_trials
 
 # %% ../../nbs/models/induced.ipynb #db2d89aa
 _DILUTION = 1.62e-5
@@ -135,12 +136,22 @@ def _log_normal_table(width: float) -> CubicSpline:
     return CubicSpline(_mesh(), log_top + np.log(integral))
 
 # %% ../../nbs/models/induced.ipynb #b8e4cf6a
-@template(
-    spans=lambda det: {
-        "log_amplitude": Span(-8, 0, trials=[-3]),
-        "log_f_peak": frequency_span(det, n_trials=50, margin=0.5),
-        "width": Span(0.01, 3, trials=[0.03, 0.1, 0.25, 0.6, 1.5]),
-    }
+@define(
+    priors={
+        "log_amplitude": Uniform(-8, 0),
+        "log_f_peak": frequency_prior,
+        "width": Uniform(0.01, 3),
+    },
+    labels={
+        "log_amplitude": r"$\log_{10} A_\zeta$",
+        "log_f_peak": r"$\log_{10}(f_*/\mathrm{Hz})$",
+        "width": r"$\Delta$",
+    },
+    trials={
+        "log_amplitude": [-3],
+        "log_f_peak": partial(frequency_trials, n_trials=50, margin=0.5),
+        "width": [0.03, 0.1, 0.25, 0.6, 1.5],
+    },
 )
 def induced_waves(f: Array, log_amplitude: float, log_f_peak: float, width: float) -> Array:
     """h²Ω at `f` in Hz induced by a log-normal peak of curvature (arXiv:1804.08577).

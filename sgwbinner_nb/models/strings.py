@@ -13,7 +13,8 @@ from scipy.special import zeta
 
 from ..core.conventions import HUBBLE, Array
 from .caveats import caveat, power_of_ten
-from .templates import Span, template
+from .priors import Uniform
+from .templates import define
 
 # %% ../../nbs/models/strings.ipynb #154c3d7d
 # The Universe.
@@ -122,7 +123,11 @@ def _matter_era(f: Array, tension: float) -> Array:
     return factor * M(np.log(D_m) - np.log(f))
 
 
-@template(spans=lambda det: {"log_tension": Span(-19, -6, trials=np.arange(-18, -6, 0.5))})
+@define(
+    priors={"log_tension": Uniform(-19, -6)},
+    labels={"log_tension": r"$\log_{10} G\mu$"},
+    trials={"log_tension": np.arange(-18, -6, 0.5)},
+)
 def cosmic_strings(f: Array, log_tension: float) -> Array:
     """h²Ω at `f` in Hz from the loops of stable local strings (Model I of arXiv:2405.03740).
 
