@@ -18,6 +18,7 @@ from ..data.data import allowances
 from .degeneracies import measured_combinations
 from .laplace import laplace
 from .parameters import Model, Priors, Start, parameter_space
+from .radiation import radiation_caveats
 from sgwbinner_nb.estimation.template_fits import (
     second_solution_caveats,
     unresolved_caveats,
@@ -42,7 +43,8 @@ class Forecast(Record):
     """The true `params` and `noise` amplitudes with their expected errors.
 
     `covariance` is that of the `free` parameters. `snr` counts foregrounds as noise. `caveats` are
-    what the forecast warned of, and `warnings` their texts. `detector` and `foregrounds` are those
+    its remarks and what it warned of, and `warnings` the texts of the latter.
+    `detector` and `foregrounds` are those
     it was made for; a forecast from a file of format 1 has no detector. Where parameters are
     degenerate, `combinations` holds the sums of them that are measured, near these values.
     `priors` are those that were in force, and `labels` the model's.
@@ -78,6 +80,7 @@ class Forecast(Record):
             ", ".join(f"{name} = {estimate}" for name, estimate in self.noise.items()),
             self._snr_note(),
             *self.warnings,
+            *(caveat.text for caveat in self.caveats if not caveat.is_grave),
         ]
         if self.detector is not None:
             notes += allowances(self.detector, self.foregrounds)
@@ -131,6 +134,7 @@ def fisher_forecast(
         instrument_snr = snr(signal, det) if data.foregrounds else signal_snr
         errors = laplace(problem, truth)
         unresolved = unresolved_caveats(data, {"the model": signal})
+        too_much_radiation = radiation_caveats(signal, det)
 
         # Where single errors fail, say what is measured in their place.
         of_errors = list(errors.caveats)
@@ -146,6 +150,7 @@ def fisher_forecast(
         *of_errors,
         *second_solution_caveats(problem, best, errors.params),
         *validity_caveats(signal, data),
+        *too_much_radiation,
     )
     warn_of(caveats)
     return Forecast(
@@ -161,5 +166,5 @@ def fisher_forecast(
         priors=space.priors,
         labels=labels_of(model),
         caveats=caveats,
-        warnings=tuple(caveat.text for caveat in caveats),
+        warnings=tuple(caveat.text for caveat in caveats if caveat.is_grave),
     )
