@@ -31,7 +31,7 @@ _PIVOT = 1.5e-3  # Hz
 
 @dataclass(frozen=True, eq=False)
 class Gains:
-    """The factor γ + τx + u. Its coefficients are those of γ, then those of τ, then those of u."""
+    """The factor γ + k (τx + u). Its coefficients are those of γ, then of τ, then of u."""
 
     source: str
     nominal: Array  # (streams,): γ, when its coefficient is zero
@@ -55,14 +55,19 @@ class Gains:
 
     def expand(self, coefficients: Array, table: Array) -> Distorted:
         gains = slice(0, self.n_free)
+        others = slice(self.n_free, None)
         growth = np.exp(coefficients[..., gains])
-        # Each gain's term adds what its γ has grown by. The other terms are linear.
-        multiples = np.concatenate([growth - 1, coefficients[..., self.n_free :]], axis=-1)
-        factor = self.nominal[:, None] + np.tensordot(multiples, table, axes=1)
+        k = np.exp(coefficients[..., gains].mean(axis=-1, keepdims=True))
+        gamma = self.nominal[:, None] + np.tensordot(growth - 1, table[gains], axes=1)
+        rest = np.tensordot(k * coefficients[..., others], table[others], axes=1)  # k (τx + u)
+        factor = gamma + rest
 
-        log_gradient = table / factor[..., None, :, :]
-        log_gradient[..., gains, :, :] *= growth[..., None, None]
-        return Distorted(factor, log_gradient)
+        gradient = np.empty((*coefficients.shape, *table.shape[1:]))
+        gradient[..., gains, :, :] = growth[..., None, None] * table[gains]
+        gradient[..., gains, :, :] += rest[..., None, :, :] / self.n_free  # through k
+        gradient[..., others, :, :] = k[..., None, None] * table[others]
+        gradient /= factor[..., None, :, :]
+        return Distorted(factor, log_gradient=gradient)
 
 # %% ../../nbs/inference/seasonal.ipynb #04f6f2c2
 _HIGHEST = 1e-2  # Hz: above this the Galaxy is gone, and the factor stays constant
