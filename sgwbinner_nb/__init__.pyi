@@ -9,7 +9,10 @@ from .campaigns.running import (
 from .core import signals as signals
 from .core.values import Estimate as Estimate
 from .data.data import Data as Data
-from .estimation.bayes_factor import log_bayes_factor as log_bayes_factor
+from .estimation.bayes_factor import (
+    BayesFactor as BayesFactor,
+    log_bayes_factor as log_bayes_factor,
+)
 from .estimation.corner_plot import plot_corner as plot_corner
 from .estimation.fisher import Forecast as Forecast, fisher_forecast as fisher_forecast
 from .estimation.maps import SnrMap as SnrMap, plot_snr_map as plot_snr_map, snr_map as snr_map
@@ -51,6 +54,7 @@ from .method.threshold import (
     threshold_scan as threshold_scan,
 )
 from .models import sources as sources, templates as templates
+from .models.priors import Normal as Normal, Uniform as Uniform
 from .plots.bins import plot_contours as plot_contours, plot_noise_levels as plot_noise_levels
 from .plots.galaxy import plot_galaxy as plot_galaxy
 from .plots.noise import plot_noise_curves as plot_noise_curves

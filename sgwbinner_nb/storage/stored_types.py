@@ -19,6 +19,7 @@ from ..core.checks import evaluate
 from ..core.conventions import Array, Spectrum
 from ..core.values import Estimate
 from ..data.data import Cells, Chunks, Data, fields_from_settings
+from ..estimation.bayes_factor import BayesFactor
 from ..estimation.fisher import Forecast
 from ..estimation.maps import SnrMap
 from ..estimation.sampling import Posterior
@@ -33,6 +34,7 @@ from ..method.binner import Merge, Reconstruction
 from ..method.contours import Contours
 from ..method.power_laws import Bin, GlobalFit
 from ..method.threshold import Threshold, ThresholdScan
+from ..models.priors import Normal, Uniform
 from ..models.templates import TemplateSignal
 from ..significance.detection import Detection
 from ..significance.shape import ShapeTest
@@ -218,6 +220,9 @@ _FIT = "data noise n_parameters expected"  # the fields that all fits share
 _RESULTS = (
     StoredType("estimate", Estimate, {1: "value error"}),
     StoredType("caveat", Caveat, {3: "kind text gravity"}),
+    StoredType("uniform", Uniform, {3: "low high periodic"}),
+    StoredType("normal", Normal, {3: "mean width low high"}),
+    StoredType("bayes_factor", BayesFactor, {3: "value error name priors caveats"}),
     StoredType("levels", NoiseEstimate, {1: "names mean covariance"}),
     StoredType(
         "bin", Bin, {1: "f_min f_max pivot log_amplitude slope covariance scan levels chi2"}
@@ -245,7 +250,7 @@ _RESULTS = (
         {
             1: f"{_FIT} name params free covariance chi2 delta_chi2 warnings curve spread excess",
             2: "noise_ratios",
-            3: "caveats",
+            3: "caveats priors labels",
         },
     ),
     StoredType("benchmark", Benchmark, {2: "name published fits"}),
@@ -256,7 +261,7 @@ _RESULTS = (
         {
             1: "params free covariance noise snr warnings",
             2: "detector foregrounds combinations",
-            3: "caveats instrument_snr",
+            3: "caveats instrument_snr priors labels",
         },
     ),
     StoredType("snr_map", SnrMap, {2: "grid fixed snr marginal_snr doubtful notes", 3: "defaults"}),
