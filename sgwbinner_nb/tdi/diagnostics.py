@@ -42,8 +42,8 @@ from sgwbinner_nb.tdi.steadiness import (
 )
 from sgwbinner_nb.tdi.time_domain import (
     arm_length,
+    generation_of,
     null_spacing,
-    sampling_of,
     transfer,
     with_arm_length,
 )
@@ -157,7 +157,7 @@ def _residuals_about_parabola(null: _Null, log_ratio: Array, modes: Array) -> Ar
 
 def measure_arm_length(data: Data) -> Estimate:
     """The mean arm length in metres, from where the nulls lie in data from a time series."""
-    generation = sampling_of(data, needed_for="the arm length").generation
+    generation = generation_of(data, needed_for="the arm length")
     det = data.detector
     assumed = arm_length(det.channels[0])
     spacing = null_spacing(assumed, generation)

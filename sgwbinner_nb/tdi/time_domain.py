@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['arm_length', 'second_generation_factor', 'transfer', 'null_spacing', 'with_arm_length', 'check_generation',
-           'Sampling', 'sampling_of', 'simulate_timeseries']
+           'Sampling', 'sampling_of', 'generation_of', 'roll_off', 'simulate_timeseries']
 
 # %% ../../nbs/tdi/time_domain.ipynb #6e7ec979
 from collections.abc import Iterator
@@ -114,9 +114,23 @@ def sampling_of(data: Data, needed_for: str = "this check") -> Sampling:
         raise ValueError(f"{needed_for} needs Data from from_timeseries or read_tdi")
     return Sampling(dt=chunks.dt, generation=chunks.generation)
 
+
+def generation_of(data: Data, needed_for: str = "this check") -> int:
+    """The generation of TDI in the series or spectra from which `data` were made."""
+    chunks = data.chunks if isinstance(data, Data) else None
+    if chunks is None or chunks.generation is None:
+        raise ValueError(f"{needed_for} needs Data from from_timeseries, read_tdi or from_spectra")
+    return chunks.generation
+
 # %% ../../nbs/tdi/time_domain.ipynb #2ef5c62e
 _ROLL_OFF_FROM = 0.55  # of the Nyquist frequency
 _ROLL_OFF_WIDTH = 0.45
+
+
+def roll_off(of_nyquist: Array) -> Array:
+    """The factor on our series' amplitude, at these fractions of the Nyquist frequency."""
+    into_roll_off = np.clip((of_nyquist - _ROLL_OFF_FROM) / _ROLL_OFF_WIDTH, 0, 1)
+    return np.cos(np.pi / 2 * into_roll_off)
 
 
 @dataclass(frozen=True)
@@ -143,14 +157,13 @@ def _grid_for(n_kept: int, dt: float, generation: int) -> _Grid:
 def _draw_transform(psd: Array, grid: _Grid, rng: np.random.Generator) -> NDArray[np.complex128]:
     """The Fourier transform of a series whose one-sided `psd` is given at `grid.f`."""
     of_nyquist = 2 * np.arange(1, psd.size + 1) / grid.n
-    into_roll_off = np.clip((of_nyquist - _ROLL_OFF_FROM) / _ROLL_OFF_WIDTH, 0, 1)
-    roll_off = np.cos(np.pi / 2 * into_roll_off)
+
     sigma = np.sqrt(psd * grid.n / (4 * grid.dt))  # of the real and of the imaginary part
 
     pairs = rng.standard_normal(2 * (psd.size + 1))
     transform = pairs.view(complex)
     transform[0] = 0  # the series has no offset
-    transform[1:] *= roll_off * sigma
+    transform[1:] *= roll_off(of_nyquist) * sigma
     return transform
 
 # %% ../../nbs/tdi/time_domain.ipynb #89897614
