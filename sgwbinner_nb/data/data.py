@@ -19,6 +19,7 @@ from ..core.checks import choice, evaluate
 from ..core.conventions import YEAR, Array, Spectrum
 from ..core.values import Record, Table
 from .notes import allowances as allowances, check_caveats, data_notes
+from .removed import Removed
 from sgwbinner_nb.data.settings import (
     caveats_as_settings as caveats_as_settings,
     fields_from_settings,
@@ -108,7 +109,8 @@ class Data(Record):
 
     `error` is the paper's estimate of the standard error of `power`, and None for the exact
     method. `foregrounds` are fitted by every analysis. `injected` is the simulated signal, if any,
-    and `caveats` lists the checks that the data failed. Data from a time series also have `chunks`.
+    and `caveats` lists the checks that the data failed. Data from a time series also have `chunks`,
+    and `removed`, which lists the lines and bursts that were left out.
     `settings` records how the data were made, for people: no analysis reads it.
     """
 
@@ -122,6 +124,7 @@ class Data(Record):
     settings: Mapping[str, Any] = field(default_factory=dict)
     chunks: "Chunks | None" = None
     caveats: tuple[Caveat, ...] = ()
+    removed: Removed | None = None
 
     @property
     def method(self) -> str:
