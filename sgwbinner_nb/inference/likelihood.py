@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.conventions import Array
 from ..data.data import NEGLIGIBLE_MODES, Data, check_data
+from .blocks import Block, products
 from .gauss_newton import Parabola
 from .nuisance import NoiseEstimate, Nuisance, nuisance_of
 
@@ -151,20 +152,19 @@ def parabola(
 ) -> Parabola:
     """χ², g and F for each row of `noise_values`. The signal is as in `linearise`, or a batch."""
     n_rows, n_noise = noise_values.shape
-    noise = likelihood.nuisance.expand(noise_values)
+    noise = likelihood.nuisance.expand_in_blocks(noise_values)
     misfit = likelihood.misfit(signal + noise.power)
 
-    # The data's share.
-    gradient = noise.gradient
+    # The data's share. By the chain rule, every row gains the factor ∂r/∂μ.
+    derivative = np.broadcast_to(misfit.derivative, misfit.residuals.shape)
+    blocks = [Block(derivative * block.pattern, block.profiles) for block in noise.blocks]
     if signal_gradient is not None:
-        shape = (n_rows, signal_gradient.shape[-3], *noise.power.shape[1:])
-        gradient = np.concatenate([np.broadcast_to(signal_gradient, shape), gradient], axis=1)
-    gradient *= misfit.derivative[..., None, :, :]
-    jacobian = gradient.reshape(*gradient.shape[:2], -1)
+        blocks.insert(0, Block(derivative, signal_gradient))
+    of_data = products(blocks, misfit.residuals)
     residuals = misfit.residuals.reshape(n_rows, -1)
     chi2 = np.vecdot(residuals, residuals)
-    downhill = -(jacobian @ residuals[..., None])[..., 0]
-    fisher = jacobian @ jacobian.mT
+    downhill = -of_data.with_residuals
+    fisher = of_data.with_itself
 
     # The prior's share.
     departure = noise_values - likelihood.prior.mean

@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['Scale', 'noise_scale', 'foreground_scale', 'NoiseEstimate', 'nominal_prior', 'nominal_levels', 'NoiseExpansion',
-           'Nuisance', 'nuisance_of', 'nuisance_at', 'PlacedDistortion', 'Tangent', 'SourceRatios', 'source_ratios']
+           'BlockExpansion', 'Nuisance', 'nuisance_of', 'nuisance_at', 'PlacedDistortion', 'Tangent', 'SourceRatios',
+           'source_ratios']
 
 # %% ../../nbs/inference/08_nuisance.ipynb #c0500cab
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from ..core.conventions import LN10, Array
 from ..core.values import Estimate, Record
 from ..data.data import Cells, Data
 from . import distortions
+from .blocks import Block, stack
 from .gauss_newton import invert
 from .seasonal import expected_distortions, measured_distortions
 from .unequal_arms import unequal_arms
@@ -113,6 +115,13 @@ class NoiseExpansion(NamedTuple):
     gradient: Array  # ∂N/∂θ, of shape (..., parameters, channels, f)
 
 
+class BlockExpansion(NamedTuple):
+    """The same, with the derivatives in blocks that are not yet written out."""
+
+    power: Array
+    blocks: list[Block]
+
+
 class Nuisance:
     """Noise and foregrounds at `f`, from their nominal `sources`, (sources, channels, f).
 
@@ -169,13 +178,17 @@ class Nuisance:
 
     def expand(self, values: Array) -> NoiseExpansion:
         """N, and its derivatives by all the parameters."""
+        power, blocks = self.expand_in_blocks(values)
+        return NoiseExpansion(power, gradient=stack(blocks))
+
+    def expand_in_blocks(self, values: Array) -> BlockExpansion:
+        """N, and its derivatives: by the amplitudes, and then by each distortion's coefficients."""
         scale = self.scale(values)
         distorted = _distorted(self, values)
         power = _sum_over_sources(scale.factor, distorted.shapes)
         gradient = scale.derivative[..., None, None] * distorted.shapes
-        if self.distortions:
-            gradient = _append_coefficient_gradients(gradient, self, scale, distorted)
-        return NoiseExpansion(power, gradient)
+        by_amplitudes = Block(pattern=np.ones(power.shape), profiles=gradient)
+        return BlockExpansion(power, [by_amplitudes, *_coefficient_blocks(self, scale, distorted)])
 
     def within(self, cells: slice) -> "Nuisance":
         """The same model, at some of its frequencies."""
@@ -281,19 +294,14 @@ def _distorted(model: Nuisance, values: Array) -> _Distorted:
     return _Distorted(shapes, log_gradients)
 
 
-def _append_coefficient_gradients(
-    by_amplitudes: Array, model: Nuisance, scale: Scale, distorted: _Distorted
-) -> Array:
-    *batch, _, n_channels, n_frequencies = by_amplitudes.shape
-    gradient = np.empty((*batch, model.prior.mean.size, n_channels, n_frequencies))
-    gradient[..., : model.n_sources, :, :] = by_amplitudes
-
-    source_powers = scale.factor[..., None, None] * distorted.shapes
+def _coefficient_blocks(model: Nuisance, scale: Scale, distorted: _Distorted) -> list[Block]:
+    blocks = []
     for each, log_gradient in zip(model.distortions, distorted.log_gradients, strict=True):
-        power = source_powers[..., [each.source], :, :]
-        # These are the largest arrays of a fit, so the product goes straight to its place.
-        np.multiply(power, log_gradient, out=gradient[..., each.parameters, :, :])
-    return gradient
+        power = (
+            scale.factor[..., each.source, None, None] * distorted.shapes[..., each.source, :, :]
+        )
+        blocks.append(Block(pattern=power, profiles=log_gradient))
+    return blocks
 
 # %% ../../nbs/inference/08_nuisance.ipynb #ad6c4706
 class Tangent(Nuisance):
@@ -310,10 +318,10 @@ class Tangent(Nuisance):
         change = _sum_over_sources(values - self.centre, self.at_centre.gradient)
         return self.at_centre.power + change
 
-    def expand(self, values: Array) -> NoiseExpansion:
-        batch = values.shape[:-1]
-        gradient = np.tile(self.at_centre.gradient, (*batch, 1, 1, 1))
-        return NoiseExpansion(self.power(values), gradient)
+    def expand_in_blocks(self, values: Array) -> BlockExpansion:
+        power = self.power(values)
+        block = Block(pattern=np.ones(power.shape), profiles=self.at_centre.gradient)
+        return BlockExpansion(power, [block])
 
     def within(self, cells: slice) -> "Tangent":
         part = copy(self)

@@ -111,17 +111,18 @@ def scan_then_refine(
                 return Search(best=obvious, noise_only=None, scan=scan)
 
     noise_only = fit_noise(likelihood)
-    if obvious is not None:
-        noise_only = _second_look(likelihood, noise_only, obvious)
     if obvious is not None and noise_only.chi2 - obvious.chi2 > convincing_delta_chi2:
-        return Search(best=obvious, noise_only=noise_only, scan=scan)
+        noise_only = _second_look(likelihood, noise_only, obvious)
+        if noise_only.chi2 - obvious.chi2 > convincing_delta_chi2:
+            return Search(best=obvious, noise_only=noise_only, scan=scan)
 
     scan = scan_amplitudes(likelihood, spectra, noise_only.noise_values)
     best = refine(scan) if scan.z_score.max() >= least_z_score else None
-    if best is not None:
-        noise_only = _second_look(likelihood, noise_only, best)
     search = Search(best=best, noise_only=noise_only, scan=scan)
+
     # Gains within 1 of each other are the same minimum, found twice.
     if obvious is not None and noise_only.chi2 - obvious.chi2 > search.delta_chi2 + 1:
-        return Search(best=obvious, noise_only=noise_only, scan=scan)
-    return search
+        best = obvious
+    if best is not None:
+        noise_only = _second_look(likelihood, noise_only, best)
+    return Search(best=best, noise_only=noise_only, scan=scan)

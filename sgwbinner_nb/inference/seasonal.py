@@ -62,12 +62,11 @@ class Gains:
         rest = np.tensordot(k * coefficients[..., others], table[others], axes=1)  # k (τx + u)
         factor = gamma + rest
 
-        gradient = np.empty((*coefficients.shape, *table.shape[1:]))
-        gradient[..., gains, :, :] = growth[..., None, None] * table[gains]
-        gradient[..., gains, :, :] += rest[..., None, :, :] / self.n_free  # through k
-        gradient[..., others, :, :] = k[..., None, None] * table[others]
-        gradient /= factor[..., None, :, :]
-        return Distorted(factor, log_gradient=gradient)
+        log_gradient = table * (k[..., None] / factor)[..., None, :, :]
+        by_gains = log_gradient[..., gains, :, :]
+        by_gains *= (growth / k)[..., None, None]
+        by_gains += (rest / factor)[..., None, :, :] / self.n_free  # since each gain moves k
+        return Distorted(factor, log_gradient)
 
 # %% ../../nbs/inference/seasonal.ipynb #04f6f2c2
 _HIGHEST = 1e-2  # Hz: above this the Galaxy is gone, and the factor stays constant
