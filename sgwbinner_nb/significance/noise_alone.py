@@ -93,29 +93,44 @@ def _in_wide_cells(data: Data) -> Data:
     return replace(data, cells=cells, power=power, modes=modes, error=None)
 
 
-def _values_of_lowest(minima: list[Minimum], within: float) -> Array:
-    """The parameters of the lowest of `minima`, and of others `within` that fraction of its χ²."""
+def _differ(one: Minimum, other: Minimum) -> bool:
+    """Whether two rough descents ended too far apart in χ² to have found the same minimum."""
+    return max(one.chi2, other.chi2) > 1.005 * min(one.chi2, other.chi2) + 0.1
+
+
+def _lowest(minima: list[Minimum], within: float) -> list[Minimum]:
+    """The lowest of `minima`, and the others that are `within` that fraction of its χ²."""
     lowest, *others = sorted(minima, key=lambda each: each.chi2)
     kept = [lowest]
     for minimum in others:
         is_close = minimum.chi2 < (1 + within) * lowest.chi2
-        is_different = minimum.chi2 > 1.005 * kept[-1].chi2 + 0.1
-        if is_close and is_different:
+        if is_close and _differ(minimum, kept[-1]):
             kept.append(minimum)
-    return np.array([each.noise_values for each in kept])
+    return kept
 
 
-def best_without_signal(likelihood: Likelihood) -> Minimum:
+def _values(minima: list[Minimum]) -> Array:
+    return np.array([each.noise_values for each in minima])
+
+# %% ../../nbs/significance/noise_alone.ipynb #cebf7233
+def best_without_signal(likelihood: Likelihood, known: Minimum | None = None) -> Minimum:
     """The lowest minimum of χ² that noise and foregrounds reach by themselves."""
     wide = Likelihood(_in_wide_cells(likelihood.data), finer=likelihood.data)
-    (nearest,) = _minima(wide, wide.prior.mean[None], tolerance=1)
+    first_start = wide.prior.mean if known is None else known.noise_values
+    (nearest,) = _minima(wide, first_start[None], tolerance=1)
     # Without scatter, χ² may be anything from far below 1 to millions. The tolerances follow it.
     scale = max(nearest.chi2, _ROUNDING)
 
     others = _minima(wide, _starts(wide), tolerance=max(1e-2 * scale, 0.1))
-    low_ones = _values_of_lowest([nearest, *others], within=0.5)
-    rough_minima = _minima(wide, low_ones, tolerance=2e-4 * scale)
+    low_ones = _lowest([nearest, *others], within=0.5)
+    rough_minima = _minima(wide, _values(low_ones), tolerance=2e-4 * scale)
 
-    rivals = _values_of_lowest(rough_minima, within=0.1)
-    scale = max(rough_minima[0].chi2, _ROUNDING)
-    return _minima(likelihood, rivals, tolerance=1e-4 * scale)[0]
+    rivals = _lowest(rough_minima, within=0.1)
+    finished = []
+    if known is not None:
+        rivals = [rival for rival in rivals if _differ(rival, nearest)]
+        finished.append(known)
+    if rivals:
+        scale = max(rough_minima[0].chi2, _ROUNDING)
+        finished += _minima(likelihood, _values(rivals), tolerance=1e-4 * scale)
+    return min(finished, key=lambda each: each.chi2)

@@ -18,7 +18,7 @@ from ..inference.marginalisation import Scan, scan_amplitudes
 from ..inference.search import OBVIOUS, WORTH_REFINING, Search, scan_then_refine
 from ..inference.slopes import slopes_to_try, unit_power_laws
 from ..method.power_laws import fit_power_law
-from .noise_alone import best_without_signal
+from .noise_alone import Minimum, best_without_signal
 from .p_values import Tail, tail_along_curve, tail_over_set
 
 # %% ../../nbs/significance/search.ipynb #7017f98a
@@ -165,7 +165,8 @@ def _against_lowest_minimum(
 ) -> Search[_SignalFit]:
     """The `search`, carried on from the lowest minimum of noise alone if it has missed that."""
     assert search.noise_only is not None and search.best is not None
-    lowest = best_without_signal(likelihood)
+    nearest = Minimum(search.noise_only.noise_values, search.noise_only.chi2)
+    lowest = best_without_signal(likelihood, known=nearest)
     if lowest.chi2 > search.noise_only.chi2 - 1:  # the same minimum, found twice
         return search
 
