@@ -9,6 +9,7 @@ from .campaigns.running import (
 from .core import signals as signals
 from .core.values import Estimate as Estimate
 from .data.data import Data as Data
+from .data.removed import Removed as Removed
 from .estimation.bayes_factor import (
     BayesFactor as BayesFactor,
     log_bayes_factor as log_bayes_factor,
@@ -58,6 +59,7 @@ from .models.priors import Normal as Normal, Uniform as Uniform
 from .plots.bins import plot_contours as plot_contours, plot_noise_levels as plot_noise_levels
 from .plots.galaxy import plot_galaxy as plot_galaxy
 from .plots.noise import plot_noise_curves as plot_noise_curves
+from .plots.removed import plot_removed as plot_removed
 from .plots.spectra import (
     plot_data as plot_data,
     plot_reconstruction as plot_reconstruction,

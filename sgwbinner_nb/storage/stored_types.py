@@ -19,6 +19,7 @@ from ..core.checks import evaluate
 from ..core.conventions import Array, Spectrum
 from ..core.values import Estimate
 from ..data.data import Cells, Chunks, Data, fields_from_settings
+from ..data.removed import Removed
 from ..estimation.bayes_factor import BayesFactor
 from ..estimation.fisher import Forecast
 from ..estimation.maps import SnrMap
@@ -200,8 +201,16 @@ _DETECTORS_AND_DATA = (
     StoredType(
         "data",
         Data,
-        {1: "settings detector foregrounds injected cells power modes error chunks", 3: "caveats"},
+        {
+            1: "settings detector foregrounds injected cells power modes error chunks",
+            3: "caveats removed",
+        },
         migration=_migrate_data_to_format_3,
+    ),
+    StoredType(
+        "removed",
+        Removed,
+        {3: "band_edges kept cut lines line_snr line_is_given bursts burst_snr duration searched"},
     ),
     StoredType("cells", Cells, {1: "f_low f_high nodes weights noise"}),
     StoredType(
