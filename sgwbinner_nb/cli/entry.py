@@ -21,6 +21,7 @@ from .messages import with_flags
 from .options import UsageError, command_parser
 from .ownership import CHECKSUMS, output_names
 from .reports import Report, printable
+from .scan_options import SCAN
 
 # %% ../../nbs/cli/entry.ipynb #0f8cd033
 def _one_line(message: object) -> str:
@@ -147,7 +148,7 @@ def _fail(message: str, status: int) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `sgwbinner` command with these arguments, and return its exit status."""
     try:
-        parser = command_parser()
+        parser = command_parser(SCAN)
         args = parser.parse_args(argv)
         if args.version:
             from sgwbinner_nb._version import package_version
@@ -155,7 +156,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             _print(f"sgwbinner {package_version()}", sys.stdout)
             return _SUCCEEDED
         if args.command is None:
-            parser.error("name a command: forecast, analyse or threshold")
+            parser.error("name a command: forecast, analyse, threshold or scan")
         if argv is None:  # started from a shell, so the process is ours to set up
             _prepare_process(args.command)
         report = _run(args)

@@ -30,6 +30,7 @@ from .reports import Report
 from .sources import add_errors
 from ..core.conventions import Spectrum
 from ..data.notes import allowances
+from ..estimation.radiation import radiation_caveats
 from ..inference.fitting import FitError
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import follows_the_sky
@@ -198,6 +199,9 @@ def forecast(args: Namespace) -> Report:
 
     _add_significance(args, signal, det, report)
     _add_snrs(args, signal, det, report)
+    for remark in radiation_caveats(signal, det):
+        report.paragraphs.append(f"Note: {remark.text}.")
+        report.facts[remark.kind] = remark.text
     if isinstance(signal, TemplateSignal):
         add_errors(args, det, report)
 

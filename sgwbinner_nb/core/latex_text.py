@@ -105,7 +105,7 @@ def _escaped_character(character: str) -> str:
     if character.isascii() and character.isprintable():
         return character
 
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and marks and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             letter = f"\\{_ACCENTS[mark]}{{{letter}}}"
@@ -121,6 +121,7 @@ def escaped(text: str) -> str:
 
 # %% ../../nbs/core/latex_text.ipynb #f066c4f3
 _FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
+_WORDS_IN_FORMULA = re.compile(r"\\text\s*\{([^{}]*)\}")
 _NOT_IN_A_FORMULA = re.compile(r"(?<!\\)[%&#]|\^\^|\\\\")  # a comment, a column, a code, a row
 
 
@@ -145,6 +146,11 @@ def is_label(label: str) -> bool:
     return True
 
 
+def _upright(words: re.Match[str]) -> str:
+    """The same words without the package amsmath."""
+    return r"\mathrm{" + words[1].replace(" ", "~") + "}"
+
+
 def typeset_label(label: str) -> str:
     """LaTeX for a `label`: its formulas as formulas, and the rest as text."""
     if not is_label(label):
@@ -153,9 +159,9 @@ def typeset_label(label: str) -> str:
     for index, piece in enumerate(_FORMULA.split(label)):
         is_formula = index % 2 == 1
         if is_formula:
-            symbols = [each if each.isascii() else f"{_in_maths(each)} " for each in piece]
-            formula = re.sub(r"\\text(?=\s*\{)", r"\\textrm", "".join(symbols))  # needs no package
-            pieces.append(f"${formula}$")
+            formula = _WORDS_IN_FORMULA.sub(_upright, piece)
+            symbols = [each if each.isascii() else f"{_in_maths(each)} " for each in formula]
+            pieces.append(f"${''.join(symbols)}$")
         else:
             pieces.append(escaped(piece))
     return "".join(pieces)
@@ -163,12 +169,16 @@ def typeset_label(label: str) -> str:
 # %% ../../nbs/core/latex_text.ipynb #434d4057
 _WORD = re.compile(r"(\s+)")
 _NUMBER = re.compile(
-    r"(?P<before>\(?)(?P<digits>-?\d+\.?\d*\)?)(?:e(?P<exponent>[-+]?\d+))?(?P<after>[,;:.)]*)"
+    r"(?P<before>(?:[A-Za-z]*[(=])?)"  # as in "Uniform(" or "low="
+    r"(?P<digits>-?\d+(?:\.\d+)?\)?)(?:e(?P<exponent>[-+]?\d+))?"
+    r"(?P<after>[,;:.)]*)"
 )
 _NAME = re.compile(r"(?P<before>\(?)(?P<name>\w*_\w*)(?P<after>[,;:.)]*)")
 
 
 def _typeset_word(word: str, labels: Mapping[str, str]) -> str:
+    if word == "~":
+        return r"$\sim$"
     name = _NAME.fullmatch(word)
     if name and name["name"] in labels:
         return name["before"] + typeset_label(labels[name["name"]]) + name["after"]

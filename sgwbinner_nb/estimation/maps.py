@@ -4,36 +4,31 @@
 __all__ = ['SnrMap', 'snr_map', 'plot_snr_map']
 
 # %% ../../nbs/estimation/maps.ipynb #3c5b6e3d
-import inspect
-import itertools
-import math
-import time
-from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..campaigns.running import _progress_bar
-from ..core.checks import evaluate, finite, positive, warn_caller
+from ..core.checks import evaluate, positive, warn_caller
 from ..core.conventions import Array, Spectrum
 from ..core.quadrature import log_panels
-from ..core.style import COLOURS, get_axes, legend_above, plain
+from ..core.style import legend_above
 from ..core.values import Record, Table
 from ..data.data import allowances
 from ..data.resolution import costly_panels
+from . import planes
 from .parameters import Model, parameter_space
-from .template_fits import distinct_texts
 from ..inference.marginal_sensitivity import marginaliser
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import Foregrounds, listed_foregrounds
 from ..method.noise import or_lisa
 from ..method.sensitivity import snr, snr_weights
-from ..models.caveats import check_logarithm, collect_caveats, linear_text
+from ..models.caveats import collect_caveats
+from ..models.templates import labels_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +40,8 @@ class SnrMap(Record):
 
     Entry [i, j] is for value i of the first parameter and j of the second; it is NaN where the
     model refused. `doubtful` marks the points at which it warned. `fixed` holds the other
-    parameters, and `notes` says what was assumed and what the model objected to.
+    parameters, `labels` are the model's, and `notes` says what was assumed and what the model
+    objected to.
     """
 
     grid: Mapping[str, tuple[float, ...]]
@@ -55,60 +51,17 @@ class SnrMap(Record):
     doubtful: NDArray[np.bool_]
     notes: tuple[str, ...]
     _defaults: Mapping[str, Any] = field(default_factory=dict)  # of the model's parameters
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     def _table(self) -> Table:
-        rows = []
-        for name, values in self.grid.items():
-            rows.append((name, f"{len(values)} values from {values[0]:.4g} to {values[-1]:.4g}"))
-        for name, value in self.fixed.items():
-            linear = linear_text(name, value) if isinstance(value, int | float) else ""
-            rows.append((name, f"{value} (fixed)   {linear}".rstrip()))
+        rows = planes.parameter_rows(self.grid, self.fixed)
         rows.append(("SNR", f"up to {np.nanmax(self.snr):.4g}"))
         if self.marginal_snr is not None:
             rows.append(("marginal SNR", f"up to {np.nanmax(self.marginal_snr):.4g}"))
         return Table(title="Map of the SNR", columns=(), rows=tuple(rows), notes=self.notes)
 
-
-def _check_logarithms(params: Mapping[str, Any]) -> None:
-    for name, value in params.items():
-        if isinstance(value, Real):
-            check_logarithm(name, float(value))
-
-
-def _checked_grid(grid: Any, fixed: Mapping[str, Any]) -> dict[str, tuple[float, ...]]:
-    if not isinstance(grid, Mapping) or len(grid) != 2:
-        raise ValueError("grid must name two parameters, as {'a': values, 'b': values}")
-    checked = {}
-    for name, given in grid.items():
-        if name in fixed:
-            raise ValueError(f"{name} is on the grid, so it cannot be fixed too")
-        values = tuple(finite(f"each value of {name}", value) for value in np.atleast_1d(given))
-        steps = np.diff(values)
-        is_monotonic = (steps > 0).all() or (steps < 0).all()
-        if len(values) < 2 or not is_monotonic:
-            raise ValueError(f"{name} needs at least two values, rising or falling, not {given}")
-        check_logarithm(name, values)
-        checked[name] = values
-    return checked
-
 # %% ../../nbs/estimation/maps.ipynb #56102aff
 _PANELS = 500  # of four frequencies each
-_PATIENCE = 2.0  # seconds
-
-
-def _with_progress(
-    spectra: Sequence[Spectrum], progress: bool | None
-) -> Generator[Spectrum, None, None]:
-    """Each of `spectra`, with a bar: at once if `progress` is True, or when slow if it is None."""
-    bar_is_due = time.monotonic() + (0 if progress else _PATIENCE)
-    bar = None
-    with ExitStack() as stack:
-        for n_done, spectrum in enumerate(spectra):
-            if bar is None and progress is not False and time.monotonic() >= bar_is_due:
-                bar = stack.enter_context(_progress_bar(len(spectra), n_done, True))
-            yield spectrum
-            if bar is not None:
-                bar.update()
 
 
 class _Snrs(NamedTuple):
@@ -139,7 +92,7 @@ def _snrs_of(
         caveats={},
         refusals={},
     )
-    with closing(_with_progress(spectra, progress)) as each_spectrum:
+    with closing(planes.with_progress(spectra, progress)) as each_spectrum:
         for k, spectrum in enumerate(each_spectrum):
             try:
                 with collect_caveats() as caveats:
@@ -177,34 +130,7 @@ def _misses_features(
         exact = [exact_snr(spectra[k]) for k in probes]
     return not np.allclose(snrs[probes], exact, rtol=0.02, atol=0.01)
 
-
-def _objections(found: _Snrs) -> list[str]:
-    """A line that sums up the model's caveats, and one for its refusals."""
-    lines = []
-    for complaint, texts in (("is in doubt", found.caveats), ("has no value", found.refusals)):
-        if texts:
-            where = f"{len(texts)} of {found.snr.size} points"
-            reasons = distinct_texts(itertools.chain(*texts.values()))
-            lines.append(f"the model {complaint} at {where}, first: {'; also: '.join(reasons)}")
-    return lines
-
-
-def _setting(det: Detector, has_foregrounds: bool) -> str:
-    channels = ", ".join(channel.name for channel in det.channels)
-    setting = f"{det.years:g} years of {det.name} ({channels})"
-    return f"{setting}, with foregrounds as noise" if has_foregrounds else setting
-
 # %% ../../nbs/estimation/maps.ipynb #36a51e08
-def _defaults_of(model: Model) -> dict[str, Any]:
-    """The default of each parameter of `model`, if it is simple enough to be saved."""
-    try:
-        parameters = inspect.signature(model).parameters
-    except ValueError:  # compiled code may have no signature
-        return {}
-    defaults = {name: parameter.default for name, parameter in parameters.items()}
-    return {name: value for name, value in defaults.items() if isinstance(value, Real | str | None)}
-
-
 def snr_map(
     model: Model,
     grid: Mapping[str, ArrayLike],
@@ -223,26 +149,25 @@ def snr_map(
     """
     det = or_lisa(det)
     fixed = dict(fixed or {})
-    axes = _checked_grid(grid, fixed)
+    axes = planes.checked_grid(grid, fixed)
     # Check that the model takes these names, and needs no others. Any values will do for that.
     placeholders = dict.fromkeys([*axes, *fixed], 0.0)
     parameter_space(model, placeholders, priors=None, det=det).check_stated()
-    _check_logarithms(fixed)
+    planes.check_logarithms(fixed)
     listed = listed_foregrounds(foregrounds, det)
 
-    spectra = []
-    for point in itertools.product(*axes.values()):
-        on_grid = dict(zip(axes, point, strict=True))
-        spectra.append(partial(model, **fixed, **on_grid))
+    spectra = [partial(model, **fixed, **point) for point in planes.grid_points(axes)]
     found = _snrs_of(spectra, det, foregrounds=listed, marginal=marginal, progress=progress)
 
-    objections = _objections(found)
+    objections = planes.objections(
+        caveats=found.caveats.values(), refusals=found.refusals.values(), n_points=len(spectra)
+    )
     if _misses_features(spectra, found.snr, exact_snr=partial(snr, det=det, foregrounds=listed)):
         objections.append("the model has narrow features, and its map is off by more than 2%")
     for text in objections:
         warn_caller(text)
 
-    notes = [_setting(det, has_foregrounds=bool(listed))]
+    notes = [planes.describe_detector(det) + (", with foregrounds as noise" if listed else "")]
     if marginal:
         notes += allowances(det, listed)
     shape = [len(values) for values in axes.values()]
@@ -254,75 +179,9 @@ def snr_map(
         marginal_snr=found.marginal_snr.reshape(shape) if marginal else None,
         doubtful=doubtful.reshape(shape),
         notes=(*notes, *objections),
-        _defaults=_defaults_of(model),
+        _defaults=planes.simple_defaults(model),
+        labels=labels_of(model),
     )
-
-# %% ../../nbs/estimation/maps.ipynb #b41661f3
-def _same(one: Any, other: Any) -> bool:
-    if isinstance(one, Real) and isinstance(other, Real):
-        return math.isclose(one, other, rel_tol=5e-4)  # so that 2.5 passes for log10(316)
-    return np.array_equal(one, other)
-
-
-def _differences(found: SnrMap, point: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters that put `point` off the slice that was mapped, with its values for them."""
-    of_map = {**found._defaults, **found.fixed}
-    of_point = dict(point)
-    gives_more_than_axes = len(point) > len(found.grid)
-    is_complete = all(name in point or name in found._defaults for name in found.fixed)
-    if gives_more_than_axes and is_complete:
-        of_point = {**found._defaults, **point}
-
-    differences = {}
-    for name, value in of_point.items():
-        is_shared = name in of_map and _same(value, of_map[name])
-        if name not in found.grid and not is_shared:
-            differences[name] = value
-    return differences
-
-# %% ../../nbs/estimation/maps.ipynb #7f7a333e
-def _mark(ax: "Axes", x: ArrayLike, y: ArrayLike, *, on_slice: bool, label: str = "") -> None:
-    if on_slice:
-        ax.plot(x, y, "*", ms=12, color=COLOURS["second"], mec=COLOURS["input"], mew=0.6)
-    else:
-        ax.plot(x, y, "o", ms=8, mfc="none", mec=COLOURS["noise"], mew=1.8, label=label)
-
-
-def _draw_benchmarks(ax: "Axes", found: SnrMap, benchmarks: Mapping[str, Any]) -> None:
-    names = list(found.grid)
-    box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
-    any_off_slice = False
-    for label, point in benchmarks.items():
-        if not isinstance(point, Mapping) or any(name not in point for name in names):
-            raise ValueError(f"benchmark {label!r} must be a dict with {names}, not {point!r}")
-        x, y = (finite(f"{name} of benchmark {label!r}", point[name]) for name in names)
-        _check_logarithms(point)
-
-        differences = _differences(found, point)
-        any_off_slice |= bool(differences)
-        lines = [str(label)]
-        for name, value in differences.items():
-            lines.append(
-                f"{name} = {value:.5g}" if isinstance(value, float) else f"{name} = {value}"
-            )
-        text = "\n".join(plain(line) for line in lines)
-        _mark(ax, x, y, on_slice=not differences)
-        ax.annotate(text, xy=(x, y), xytext=(7, 7), textcoords="offset points", bbox=box)
-
-    if any_off_slice:
-        _mark(ax, [], [], on_slice=False, label="other parameters: not this SNR")
-
-# %% ../../nbs/estimation/maps.ipynb #72ba0f72
-def _axis_scale(values: Array) -> str:
-    """A logarithmic axis for values that are spread more evenly on one."""
-
-    def unevenness(positions: Array) -> float:
-        steps = np.diff(positions)
-        return float(np.std(steps) / abs(np.mean(steps)))
-
-    if values.min() > 0 and unevenness(np.log(values)) < unevenness(values):
-        return "log"
-    return "linear"
 
 # %% ../../nbs/estimation/maps.ipynb #21df0992
 def plot_snr_map(
@@ -337,43 +196,24 @@ def plot_snr_map(
     `benchmarks` marks points, as `{label: {parameter: value, ...}}`. One whose other parameters
     differ from the map's is drawn as an open circle, labelled with them. Draws on `ax` if given.
     """
-    ax = get_axes(ax)
-    log_threshold = np.log10(positive("snr", snr))
-    x_name, y_name = found.grid
-    x = np.array(found.grid[x_name])
-    y = np.array(found.grid[y_name])
-    ax.set(xscale=_axis_scale(x), yscale=_axis_scale(y), xlabel=plain(x_name), ylabel=plain(y_name))
-    ax.set_facecolor(COLOURS["data"])  # it shows where the model has no value
-
-    log_snrs = {}
-    for kind, values in (("marginal SNR", found.marginal_snr), ("SNR", found.snr)):
-        if values is not None:
-            log_snrs[kind] = np.log10(np.maximum(values.T, 1e-30))  # an SNR may be zero
-
-    # The colours.
-    coloured_kind = next(iter(log_snrs))
-    half_decades = np.arange(0, 3.1, 0.5)
-    filled = ax.contourf(
-        x, y, log_snrs[coloured_kind], levels=half_decades, cmap="Blues", extend="both"
+    threshold = positive("snr", snr)
+    plane = planes.Plane(
+        grid=found.grid, other=found.fixed, defaults=found._defaults, labels=found.labels
     )
+    ax = planes.plane_axes(ax, plane)
+    kinds = {"marginal SNR": found.marginal_snr, "SNR": found.snr}
+    snrs = {kind: values for kind, values in kinds.items() if values is not None}
+
+    coloured_kind = next(iter(snrs))
+    log_snr = np.log10(np.maximum(snrs[coloured_kind].T, 1e-30))  # an SNR may be zero
+    half_decades = np.arange(0, 3.1, 0.5)
+    filled = ax.contourf(*plane.xy, log_snr, levels=half_decades, cmap="Blues", extend="both")
     bar = ax.figure.colorbar(filled, ax=ax, label=coloured_kind)
     bar.set_ticks([0, 1, 2, 3], labels=["1", "10", "100", "1000"])
 
-    # The thresholds. A contour makes no entry in a legend, so an empty line stands for it.
-    for (kind, log_snr), dashes in zip(log_snrs.items(), ("-", "--"), strict=False):
-        if np.nanmin(log_snr) < log_threshold < np.nanmax(log_snr):
-            ax.contour(
-                x, y, log_snr, levels=[log_threshold], colors=COLOURS["input"], linestyles=dashes
-            )
-            ax.plot([], [], dashes, color=COLOURS["input"], label=f"{kind} {snr:g}")
-
-    # The caveats.
-    if found.doubtful.any():
-        has_caveat = found.doubtful.T.astype(float)
-        hatched = ax.contourf(x, y, has_caveat, levels=[0.5, 2], colors="none", hatches=["//"])
-        hatched.set(edgecolor=COLOURS["noise"], linewidth=0)
-        ax.fill([], [], fc="none", ec=COLOURS["noise"], hatch="///", label="formula in doubt")
-
-    _draw_benchmarks(ax, found, benchmarks or {})
+    for (kind, values), dashes in zip(snrs.items(), ("-", "--"), strict=False):
+        planes.draw_threshold(ax, plane, values, snr=threshold, label=kind, dashes=dashes)
+    planes.hatch_doubts(ax, plane, found.doubtful)
+    planes.draw_benchmarks(ax, plane, benchmarks or {}, shown="SNR")
     _, legend_labels = ax.get_legend_handles_labels()
     return legend_above(ax) if legend_labels else ax

@@ -15,7 +15,7 @@ from ..data.resolution import Samples, panels, resolve
 from ..instrument.detector import Detector
 from ..models.caveats import collect_caveats
 
-# %% ../../nbs/estimation/radiation.ipynb #f1edcca0
+# %% ../../nbs/estimation/radiation.ipynb #952b0772
 _PER_NEUTRINO = 5.6e-6  # ∫ h²Ω d ln f for ΔN_eff = 1
 _MOST_NEUTRINOS = 0.3
 _LOWEST = 1e-10  # Hz; longer waves were outside the horizon when the light elements formed
@@ -47,7 +47,7 @@ def _on_side(spectrum: Spectrum, *, edge: float, far_end: float) -> float:
         return 0.0
     return float(side.integrals(side.values).sum())
 
-
+# %% ../../nbs/estimation/radiation.ipynb #db3a8436
 def radiation(spectrum: Spectrum, det: Detector) -> Radiation:
     """The energy in `spectrum`, within the band of `det` and outside it."""
     with collect_caveats(), warnings.catch_warnings(action="ignore"):

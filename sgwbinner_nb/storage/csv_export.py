@@ -7,9 +7,11 @@ __all__ = ['check_suffix', 'export_csv']
 import csv
 import os
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +19,17 @@ from numpy.typing import ArrayLike
 from ..core.checks import evaluate, frequencies, probability
 from ..core.conventions import Array
 from ..core.files import atomic_path
+from ..estimation.error_maps import ErrorMap
+from ..estimation.fisher import Forecast
 from ..estimation.maps import SnrMap
+from ..estimation.sampling import Posterior
 from ..inference.results import Fit
 from ..method.binner import Reconstruction
 from ..method.sensitivity import pls
 from ..method.threshold import ThresholdScan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # %% ../../nbs/storage/csv_export.ipynb #8854e4ab
 _N_ROWS = 1000
@@ -63,11 +71,14 @@ def _fit_columns(fit: Fit, f: Array, levels: Sequence[float]) -> dict[str, Array
     return columns
 
 # %% ../../nbs/storage/csv_export.ipynb #c22b46d2
-_SEPARATOR_BEFORE_FORMULA = re.compile(r"""([;,])(?=[ "]*[=+\-@])""")
+_SEPARATOR_BEFORE_FORMULA = re.compile(r"""(^|[;,])(?=[ "]*[=+\-@])""")
+_PLAIN_NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def _as_text(name: str) -> str:
     """`name`, such that no part of it can be taken for a formula."""
+    if _PLAIN_NUMBER.fullmatch(name):
+        return name
     on_one_line = "".join(letter if letter.isprintable() else " " for letter in name)
     # To a spreadsheet, a leading apostrophe marks a cell as text.
     return _SEPARATOR_BEFORE_FORMULA.sub(r"\1'", on_one_line)
@@ -83,14 +94,73 @@ def _scan_columns(scan: ThresholdScan) -> dict[str, Any]:
     }
 
 
-def _map_columns(snr_map: SnrMap) -> dict[str, Any]:
-    axes = np.meshgrid(*snr_map.grid.values(), indexing="ij")
-    columns = {f"parameter {name}": axis for name, axis in zip(snr_map.grid, axes, strict=True)}
-    columns["snr"] = snr_map.snr
-    if snr_map.marginal_snr is not None:
-        columns["marginal_snr"] = snr_map.marginal_snr
-    columns["doubtful"] = snr_map.doubtful.astype(int)
+def _map_columns(found: SnrMap | ErrorMap) -> dict[str, Any]:
+    axes = np.meshgrid(*found.grid.values(), indexing="ij")
+    columns = {f"parameter {name}": axis for name, axis in zip(found.grid, axes, strict=True)}
+    columns["snr"] = found.snr
+    if isinstance(found, ErrorMap):
+        columns |= {f"error {name}": errors for name, errors in found.errors.items()}
+        columns["unreliable"] = found.unreliable.astype(int)
+    elif found.marginal_snr is not None:
+        columns["marginal_snr"] = found.marginal_snr
+    columns["doubtful"] = found.doubtful.astype(int)
     return columns
+
+# %% ../../nbs/storage/csv_export.ipynb #585df423
+def _forecast_rows(forecast: Forecast) -> list[dict[str, Any]]:
+    entries = []
+    for name, estimate in forecast.params.items():
+        role = "free" if name in forecast.free else "tied" if estimate.error else "fixed"
+        entries.append((name, role, estimate))
+    entries += [(name, "combination", each) for name, each in forecast.combinations.items()]
+    entries += [(name, "noise", each) for name, each in forecast.noise.items()]
+
+    headings = [f"covariance {name}" for name in forecast.free]
+    rows = []
+    for name, role, estimate in entries:
+        row = {"parameter": name, "role": role, "value": estimate.value, "error": estimate.error}
+        if role == "free":
+            covariances = forecast.covariance[forecast.free.index(name)].tolist()
+            row |= dict(zip(headings, covariances, strict=True))
+        rows.append(row)
+    return rows
+
+
+def _forecast_columns(forecasts: Forecast | Mapping[str, Forecast]) -> dict[str, Any]:
+    if isinstance(forecasts, Forecast):
+        rows = _forecast_rows(forecasts)
+    else:
+        rows = []
+        for name, forecast in forecasts.items():
+            rows += [{"forecast": name} | row for row in _forecast_rows(forecast)]
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    return {heading: [row.get(heading) for row in rows] for heading in headings}
+
+
+def _posterior_columns(posterior: Posterior) -> dict[str, Any]:
+    columns = {f"parameter {name}": each for name, each in posterior.samples.items()}
+    return columns | {f"noise {name}": each for name, each in posterior.noise_samples.items()}
+
+# %% ../../nbs/storage/csv_export.ipynb #033f37a0
+def _is_frame(result: Any) -> bool:
+    # Whoever has a DataFrame has imported pandas.
+    return "pandas" in sys.modules and isinstance(result, sys.modules["pandas"].DataFrame)
+
+
+def _frame_columns(frame: "DataFrame") -> dict[str, Any]:
+    from sgwbinner_nb.significance.scan_table import with_own_index
+
+    frame = with_own_index(frame)
+    if frame.columns.has_duplicates:
+        raise ValueError("two columns of the table have the same name: rename one")
+    with_none = frame.astype(object).where(frame.notna(), None)
+    return {str(name): cells.tolist() for name, cells in with_none.items()}
+
+
+def _cells(column: Any) -> list[Any]:
+    if isinstance(column, np.ndarray):
+        return column.ravel().tolist()
+    return [cell if isinstance(cell, Real | None) else _as_text(str(cell)) for cell in column]
 
 # %% ../../nbs/storage/csv_export.ipynb #beda69c5
 _SUFFIXES_OF_FORMAT = {
@@ -128,7 +198,7 @@ def check_suffix(path: str | os.PathLike[str], *, writer: str, suffix: str) -> N
 
 # %% ../../nbs/storage/csv_export.ipynb #586089e0
 def export_csv(
-    result: Fit | ThresholdScan | SnrMap,
+    result: Any,
     path: str | os.PathLike[str],
     f: ArrayLike | None = None,
     levels: Sequence[float] = (0.68, 0.95),
@@ -136,24 +206,33 @@ def export_csv(
     """Write a fit's curve and bands as CSV, with the noise, the PLS, the input and foregrounds.
 
     `f` gives the rows in Hz, by default about 1,000 across the fit's range. Each of `levels` gets
-    a low and a high column. A threshold scan or a map gets a row for each of its points. A
+    a low and a high column. A map or either kind of scan gets a row for each of its points, a
+    forecast or a dict of forecasts one for each parameter, and a posterior one for each sample. A
     `path` with the suffix of another format, such as ".tex", is refused.
     """
     check_suffix(path, writer="export_csv", suffix=".csv")
+    results = list(result.values()) if isinstance(result, Mapping) else [result]
     if isinstance(result, Fit):
         row_frequencies = _default_frequencies(result) if f is None else frequencies(f).ravel()
         columns = _fit_columns(result, row_frequencies, np.atleast_1d(levels).tolist())
     elif isinstance(result, ThresholdScan):
         columns = _scan_columns(result)
-    elif isinstance(result, SnrMap):
+    elif isinstance(result, SnrMap | ErrorMap):
         columns = _map_columns(result)
+    elif results and all(isinstance(each, Forecast) for each in results):
+        columns = _forecast_columns(result)
+    elif isinstance(result, Posterior):
+        columns = _posterior_columns(result)
+    elif _is_frame(result):
+        columns = _frame_columns(result)
     else:
         raise TypeError(
-            f"CSV is for a fit, a scan or a map: save this {type(result).__name__} as JSON"
+            "CSV is for a fit, a forecast, a posterior, a scan or a map: "
+            f"save this {type(result).__name__} as JSON"
         )
 
     header = [_as_text(name) for name in columns]
-    flat_columns = [column.ravel().tolist() for column in columns.values()]
+    flat_columns = [_cells(column) for column in columns.values()]
     with (
         atomic_path(Path(path).expanduser()) as temporary,
         temporary.open("w", encoding="utf-8", newline="") as file,
