@@ -55,23 +55,19 @@ class Autoregression:
 
     def for_length(self, n: int) -> "Autoregression":
         """The same model, without the lags that a series of `n` samples does not have."""
-        return self if self.order < n else Autoregression(self.autocovariance[:n])
+        return self if self.order < n else self._shorter.for_length(n)
+
+    @cached_property
+    def _shorter(self) -> "Autoregression":
+        """The model of a lower order. Series of similar length share it, and solve for it once."""
+        return Autoregression(self.autocovariance[: 3 * self.order // 4 + 1])
 
 # %% ../../nbs/tdi/autoregression.ipynb #69581cb6
-def precision(model: Autoregression, rows: Indices, columns: Indices, n: int) -> Array:
-    """Q at these `rows` and `columns`, both in rising order, for a series of `n` > p samples."""
+def _H(model: Autoregression, rows: Indices) -> Array:
+    """These `rows` of H. They are zero from row p on."""
     p = model.order
-    Q = model.q.take(np.abs(rows[:, None] - columns), mode="clip")
-
-    near_start = max(rows[0], columns[0]) < p
-    near_end = min(rows[-1], columns[-1]) >= n - p
-    if near_start or near_end:
-        H = np.lib.stride_tricks.sliding_window_view(np.append(model.a[1:], np.zeros(p)), p)
-        if near_start:
-            Q -= H[np.minimum(rows, p)] @ H[np.minimum(columns, p)].T
-        if near_end:
-            Q -= H[np.minimum(n - 1 - rows, p)] @ H[np.minimum(n - 1 - columns, p)].T
-    return Q
+    H = np.lib.stride_tricks.sliding_window_view(np.append(model.a[1:], np.zeros(p)), p)
+    return H[np.minimum(rows, p)]
 
 
 def _H_times(model: Autoregression, x: Array) -> Array:
@@ -79,14 +75,33 @@ def _H_times(model: Autoregression, x: Array) -> Array:
     p = model.order
     return signal.fftconvolve(model.a, x[:p][::-1])[p:]
 
+# %% ../../nbs/tdi/autoregression.ipynb #1b0085e7
+def precision(model: Autoregression, rows: Indices, columns: Indices, n: int) -> Array:
+    """Q at these `rows` and `columns`, both in rising order, for a series of `n` > p samples."""
+    p = model.order
+    Q = model.q.take(np.abs(rows[:, None] - columns), mode="clip")
+    if max(rows[0], columns[0]) < p:
+        Q -= _H(model, rows) @ _H(model, columns).T
+    if min(rows[-1], columns[-1]) >= n - p:
+        Q -= _H(model, n - 1 - rows) @ _H(model, n - 1 - columns).T
+    return Q
 
-def precision_times(model: Autoregression, x: Array) -> Array:
-    """Qx, for a series `x` of more than p samples."""
+
+def precision_times(model: Autoregression, x: Array, rows: Indices) -> Array:
+    """These `rows` of Qx, in rising order, for a series `x` of more than p samples."""
     p = model.order
     q_both_ways = np.concatenate([model.q[p:0:-1], model.q[:-1]])
-    Qx = signal.oaconvolve(x, q_both_ways, mode="same")
-    Qx[:p] -= _H_times(model, _H_times(model, x))
-    Qx[-p:] -= _H_times(model, _H_times(model, x[::-1]))[::-1]
+    padded = np.concatenate([np.zeros(p), x, np.zeros(p)])
+    jumps = np.flatnonzero(np.diff(rows) > 1)
+    firsts = rows[np.insert(jumps + 1, 0, 0)]  # of each run of consecutive rows
+    lasts = rows[np.append(jumps, -1)]
+    runs = zip(firsts.tolist(), lasts.tolist(), strict=True)
+    Qx = np.concatenate([np.correlate(padded[i : j + 2 * p + 1], q_both_ways) for i, j in runs])
+
+    for from_end, series in ((rows, x), (x.size - 1 - rows, x[::-1])):
+        is_near = from_end < p
+        if is_near.any():
+            Qx[is_near] -= _H(model, from_end[is_near]) @ _H_times(model, series)
     return Qx
 
 # %% ../../nbs/tdi/autoregression.ipynb #4c004061

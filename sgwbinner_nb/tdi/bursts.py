@@ -5,7 +5,8 @@ __all__ = ['FALSE_BURSTS_PER_YEAR', 'FEWEST_TO_SEARCH', 'Band', 'bands_for', 'ti
            'Span', 'merged', 'without', 'whitened', 'Findings', 'find_bursts']
 
 # %% ../../nbs/tdi/bursts.ipynb #de8b7770
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from scipy import fft, ndimage, special
 
 from ..core.conventions import YEAR, Array
 from .autoregression import innovations
-from .filling import Filled, Models, Piece, fill, learn
+from .filling import NO_BRIDGE, Filled, Models, Piece, fill, learn, longest_fill
 
 # %% ../../nbs/tdi/bursts.ipynb #afb6c562
 _LOWEST = 1e-4  # Hz: the search reaches at least so far down
@@ -49,8 +50,8 @@ def bands_for(dt: float, f_min: float, f_max: float) -> list[Band]:
 # %% ../../nbs/tdi/bursts.ipynb #40a55f5a
 def _pixels(transform: NDArray, last: int, m: int, n: int) -> NDArray:
     """The amplitudes at `m` times of the `m` harmonics up to `last`, for a series of length n."""
-    shape = np.sin(np.pi * (np.arange(m) + 0.5) / m)
-    normalised = shape * np.sqrt(2 / (n * m))
+    shape = np.sin(np.pi / m * np.arange(0.5, m, dtype=np.float32))
+    normalised = (shape * np.sqrt(2 / (n * m))).astype(np.float32)
     return fft.ifft(transform[:, last - m + 1 : last + 1] * normalised, norm="forward")
 
 
@@ -75,7 +76,7 @@ def _noise_level(power: Array, seconds: float) -> Array:
     enough = parts[..., :: max(1, size // (2 * _PIXELS_IN_LEVEL))]
     middle = enough.shape[-1] // 2
     median = np.partition(enough, middle)[..., middle]
-    level = ndimage.maximum_filter1d(median / np.log(2), 3).clip(min=1)
+    level = ndimage.maximum_filter1d(median / math.log(2), 3).clip(min=1)
     return np.repeat(level, [size] * (n_parts - 1) + [m - size * (n_parts - 1)], axis=1)
 
 # %% ../../nbs/tdi/bursts.ipynb #39919d5f
@@ -105,8 +106,8 @@ def _loud_tiles(power: Array, thresholds: dict[int, float], pixel: float) -> Ite
     for k, threshold in thresholds.items():
         if k > 1:
             energy = energy[: -k // 2] + energy[k // 2 :]
-        firsts = np.flatnonzero(energy > threshold)
-        if firsts.size:
+        if energy.max(initial=0) > threshold:
+            firsts = np.flatnonzero(energy > threshold)
             fields = Tiles(
                 loudness=energy[firsts] / threshold,
                 snr=np.sqrt(2 * (energy[firsts] - k * len(power))),
@@ -118,6 +119,7 @@ def _loud_tiles(power: Array, thresholds: dict[int, float], pixel: float) -> Ite
 
 # %% ../../nbs/tdi/bursts.ipynb #5f0a71b3
 _FEWEST_PIXELS = 16
+_LOUDEST = 1e12  # of an innovation, lest its square overflow
 
 
 class Survey(NamedTuple):
@@ -162,7 +164,8 @@ class Search:
     def survey(self, white: Array) -> Survey:
         """Look through the `white` series, of shape (channels, n)."""
         n = fft.next_fast_len(white.shape[1], real=True)
-        transform = fft.rfft(white, n)
+        # Single precision is twice as fast, and enough for a series that is white.
+        transform = fft.rfft(white.clip(-_LOUDEST, _LOUDEST).astype(np.float32), n)
         found = [np.zeros((len(Tiles._fields), 0))]
         highest_level = 1.0
         for band, by_group in self.thresholds.items():
@@ -200,6 +203,7 @@ class Span(NamedTuple):
     start: int
     stop: int
     snr: float
+    is_jump: bool = False  # if so, the series does not return to where it was
 
 
 def _span_of(tiles: Tiles, index: int, piece: Piece) -> Span:
@@ -225,14 +229,20 @@ def merged(spans: list[Span]) -> list[Span]:
     for span in sorted(spans):
         if result and span.start <= result[-1].stop:
             last = result.pop()
-            span = Span(last.start, max(last.stop, span.stop), snr=max(last.snr, span.snr))
+            span = Span(
+                start=last.start,
+                stop=max(last.stop, span.stop),
+                snr=max(last.snr, span.snr),
+                is_jump=last.is_jump or span.is_jump,
+            )
         result.append(span)
     return result
 
 
 def _grown(new: Span, cuts: list[Span], dt: float) -> Span:
     """The `new` span, and more if it shows that one of the earlier `cuts` was too short."""
-    start, stop, _ = new
+    start = new.start
+    stop = new.stop
     middle = (start + stop) / 2
     for cut in cuts:
         if cut.start <= new.stop and new.start <= cut.stop:
@@ -248,7 +258,7 @@ def _grown(new: Span, cuts: list[Span], dt: float) -> Span:
 def _with_margin(cut: Span, dt: float) -> Span:
     """`cut`, with room for the faint ends of its burst."""
     margin = round(min((cut.stop - cut.start) / 4, _LARGEST_MARGIN / dt))
-    return Span(cut.start - margin, cut.stop + margin, cut.snr)
+    return cut._replace(start=cut.start - margin, stop=cut.stop + margin)
 
 # %% ../../nbs/tdi/bursts.ipynb #d0ac07e2
 def without(piece: Piece, cuts: list[Span]) -> Piece:
@@ -257,12 +267,13 @@ def without(piece: Piece, cuts: list[Span]) -> Piece:
         return piece
     samples = piece.samples.copy()
     for cut in cuts:
-        samples[:, cut.start : cut.stop] = np.nan
+        samples[:, cut.start : cut.stop] = NO_BRIDGE if cut.is_jump else np.nan
     return Piece(samples, piece.dt)
 
 
-def whitened(piece: Piece, filled: Filled, models: Models, rng: np.random.Generator) -> Array:
-    """The innovations of the `filled` series of `piece`, with its stretches put end to end."""
+def whitened(filled: Filled, models: Models, rng: np.random.Generator) -> Array:
+    """The innovations of the `filled` series, with its stretches put end to end."""
+    piece = filled.piece
     white = [
         np.concatenate([innovations(model, x[stretch], rng) for stretch in piece.stretches])
         for x, model in zip(filled.series, models, strict=True)
@@ -270,7 +281,10 @@ def whitened(piece: Piece, filled: Filled, models: Models, rng: np.random.Genera
     return np.array(white)
 
 # %% ../../nbs/tdi/bursts.ipynb #d2008efe
+FEWEST_TO_SEARCH = 1000  # samples
 _RINGING = 1000  # s: how long a burst goes on in the innovations
+_LEVEL_ERROR = 0.02
+_HIGHEST_LEVEL = 3
 
 
 def _with_snr(
@@ -278,30 +292,61 @@ def _with_snr(
 ) -> list[Span]:
     """The `cuts`, with the SNR of all that `piece` holds in each."""
     energy = np.zeros(piece.used.size)
-    white = whitened(piece, fill(piece, models, rng), models=models, rng=rng)
-    energy[piece.used] = np.sum(white**2 - 1, axis=0)
+    white = whitened(fill(piece, models, rng), models, rng)
+    energy[piece.used] = np.sum(white**2, axis=0)
+    quiet = ~without(piece, cuts).missing & piece.used
+    around = int(_SECONDS_IN_LEVEL / piece.dt / 2)
+    median_in_noise = 2 * special.gammaincinv(len(white) / 2, 0.5)  # of χ²
+
     measured = []
     next_starts = [cut.start for cut in cuts[1:]] + [energy.size]
     for cut, next_start in zip(cuts, next_starts, strict=True):
         stop = min(cut.stop + int(_RINGING / piece.dt), next_start)
-        snr_squared = energy[cut.start : stop].sum()
-        error = np.sqrt(2 * len(white) * (stop - cut.start))
+        nearby = slice(max(cut.start - around, 0), cut.stop + around)
+        noise = energy[nearby][quiet[nearby]]
+        level = np.median(noise) / median_in_noise if noise.size >= FEWEST_TO_SEARCH else 1
+        level = min(level, _HIGHEST_LEVEL)  # the echo of a huge burst is not noise
+        n_values = len(white) * np.count_nonzero(piece.used[cut.start : stop])
+        snr_squared = energy[cut.start : stop].sum() / level - n_values
+        error = np.sqrt(2 * n_values) + _LEVEL_ERROR * n_values
         is_clear = snr_squared > 5 * error
         measured.append(cut._replace(snr=float(np.sqrt(snr_squared))) if is_clear else cut)
     return measured
 
 # %% ../../nbs/tdi/bursts.ipynb #5789711d
-FEWEST_TO_SEARCH = 1000  # samples
+def _jumps_shortened(
+    cuts: list[Span], found: list[Span], piece: Piece, survey: Callable[[Piece], Tiles]
+) -> list[Span]:
+    """The `cuts`, with each long one put back to the first span `found` in it, if that will do."""
+    trials = {}
+    for cut in cuts:
+        length = cut.stop - cut.start
+        span = next(each for each in found if cut.start < each.stop and each.start < cut.stop)
+        was_bridged = length < longest_fill(piece.dt)
+        if not was_bridged and span.stop - span.start < length / 2:
+            start = max(span.start, cut.start)
+            trials[cut] = Span(start, min(span.stop, cut.stop), snr=cut.snr, is_jump=True)
+    if not trials:
+        return cuts
+
+    rest = without(piece, [trials.get(cut, cut) for cut in cuts])
+    positions = np.flatnonzero(rest.used)
+    loud = positions.take(survey(rest).middle.astype(int), mode="clip")
+    still_loud = [cut for cut in trials if np.any((loud >= cut.start) & (loud < cut.stop))]
+    return [cut if cut in still_loud else trials.get(cut, cut) for cut in cuts]
+
+
 _MOST_ROUNDS = 60
+_MOST_FAILURES = 2  # of the models to settle
 _CAUTION = 2  # on the thresholds, while the models are those of other data
-_WRONG_LEVEL = 3
 
 
 class Findings(NamedTuple):
-    """The `cuts` that rid a piece of bursts, the `models` of the rest, and if none `is_left`."""
+    """The `cuts` that rid a piece of bursts, and the `models` and a filled `draft` of the rest."""
 
     cuts: list[Span]
     models: Models
+    draft: Filled
     is_finished: bool
 
 
@@ -312,23 +357,25 @@ def find_bursts(
     n = piece.missing.size
 
     def inside(span: Span) -> Span:
-        return Span(max(span.start, first), min(span.stop, n), span.snr)
+        return span._replace(start=max(span.start, first), stop=min(span.stop, n))
 
     models = guess or learn(piece, guess=None, rng=rng).models
     is_guess = guess is not None
     cuts: list[Span] = []
+    found: list[Span] = []
     rest = piece
     is_finished = False
+    n_failures = 0
     for _ in range(_MOST_ROUNDS):
         filled = fill(rest, models, rng)
-        white = whitened(rest, filled, models=models, rng=rng)
+        white = whitened(filled, models, rng)
         tiles, highest_level = search.survey(white)
         leaders = list(_leaders(tiles, memory=rest.order, n=white.shape[1]))
         if is_guess:
-            fits = highest_level < _WRONG_LEVEL
-            leaders = [each for each in leaders if fits and tiles.loudness[each] > _CAUTION]
+            leaders = [each for each in leaders if tiles.loudness[each] > _CAUTION * highest_level]
         spans = [_span_of(tiles, each, rest) for each in leaders]
         new = [inside(_grown(span, cuts, piece.dt)) for span in spans if span.stop > first]
+        found += new
 
         if new:
             cuts = merged(cuts + new)
@@ -336,13 +383,21 @@ def find_bursts(
             if rest.n_measured < FEWEST_TO_SEARCH:
                 break
             continue
-        models, unchanged = learn(rest, guess=models, rng=rng, filled=filled)
+        models, filled, is_settled, unchanged = learn(rest, guess=models, rng=rng, filled=filled)
+        n_failures += not is_settled
+        if n_failures == _MOST_FAILURES:
+            break
         if unchanged and not is_guess:
             is_finished = True
             break
         is_guess = False
 
+    def survey(trial: Piece) -> Tiles:
+        return search.survey(whitened(fill(trial, models, rng), models, rng)).tiles
+
+    if is_finished:
+        cuts = _jumps_shortened(cuts, found, piece=piece, survey=survey)
     cuts = merged([inside(_with_margin(cut, piece.dt)) for cut in cuts])
     if cuts:
         cuts = _with_snr(cuts, piece, models=models, rng=rng)
-    return Findings(cuts, models, is_finished)
+    return Findings(cuts, models, draft=filled, is_finished=is_finished)

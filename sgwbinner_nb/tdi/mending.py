@@ -16,7 +16,14 @@ from ..instrument.links import FROM_XYZ
 from .autoregression import Indices
 from .bursts import FEWEST_TO_SEARCH, Search, Span, find_bursts, merged, without
 from .diagnostics import DAY
-from .filling import Models, Piece, band_edges, complete, full_order
+from sgwbinner_nb.tdi.filling import (
+    SHORTEST_MEMORY,
+    Models,
+    Piece,
+    band_edges,
+    complete,
+    full_order,
+)
 from .periodograms import true_runs
 
 # %% ../../nbs/tdi/mending.ipynb #3dfaf053
@@ -79,9 +86,6 @@ def _generator(piece: Piece, seed: int) -> np.random.Generator:
     return np.random.default_rng([seed, *np.packbits(rises).tolist()])
 
 # %% ../../nbs/tdi/mending.ipynb #eef80da8
-_SHORTEST_MEMORY = 2000  # s: a model with less cannot fill without bias at 0.1 mHz
-
-
 class _Outcome(NamedTuple):
     """The mended `samples` of a piece, with its `cuts` and the `drawn` share if it was filled."""
 
@@ -99,12 +103,16 @@ def _mend(piece: Piece, search: Search, *, guess: Models | None, first: int, see
         return untouched
     rng = _generator(piece, seed)
     try:
-        cuts, models, is_finished = find_bursts(piece, search, guess=guess, rng=rng, first=first)
+        cuts, models, draft, is_finished = find_bursts(
+            piece, search, guess=guess, rng=rng, first=first
+        )
         rest = without(piece, cuts)
         has_gaps = (rest.missing & rest.used).any()
-        can_fill = rest.n_measured >= FEWEST_TO_SEARCH and rest.order * rest.dt >= _SHORTEST_MEMORY
+        can_fill = rest.n_measured >= FEWEST_TO_SEARCH and rest.order * rest.dt >= SHORTEST_MEMORY
         samples, drawn = (
-            complete(rest, models, rng) if has_gaps and can_fill else (rest.samples, None)
+            complete(rest, draft, rng)
+            if has_gaps and can_fill and is_finished
+            else (rest.samples, None)
         )
     except np.linalg.LinAlgError:  # no noise at all in some channel, say
         return untouched._replace(models=None, is_finished=False)
@@ -139,7 +147,7 @@ class _Account(NamedTuple):
 
 def measured_share(drawn: Array) -> Array:
     """The share of the modes that count, where this share of the power was `drawn`."""
-    return np.minimum(1 - drawn, 3 * (0.5 - drawn)).clip(min=0)
+    return np.minimum(1 - drawn, 4 * (0.5 - drawn)).clip(min=0)
 
 # %% ../../nbs/tdi/mending.ipynb #8afab96d
 class Mended:
@@ -201,7 +209,9 @@ class Mended:
         own = slice(first, first + step.n_own)
         piece = Piece(np.hstack([self._behind, in_channels]), self.dt)
         running_on = [
-            Span(first, cut.stop - origin, cut.snr) for cut in self._cuts if cut.stop > step.start
+            cut._replace(start=first, stop=cut.stop - origin)
+            for cut in self._cuts
+            if cut.stop > step.start
         ]
 
         if self.cut_bursts or (piece.missing & piece.used)[own].any():
@@ -218,13 +228,13 @@ class Mended:
         self._behind = outcome.samples[:, : own.stop][:, -_BEHIND * full_order(self.dt) :].copy()
 
         cuts = [cut for cut in outcome.cuts if cut.start < own.stop]
-        in_series = [Span(origin + cut.start, origin + cut.stop, cut.snr) for cut in cuts]
+        in_series = [cut._replace(start=origin + cut.start, stop=origin + cut.stop) for cut in cuts]
         self._cuts = merged(self._cuts + in_series)
         is_cut = np.zeros(piece.missing.size, dtype=bool)
         for cut in running_on + cuts:
             is_cut[cut.start : cut.stop] = True
 
-        is_filled = ~np.isnan(outcome.samples[0])
+        is_filled = np.isfinite(outcome.samples[0])
         if self.cut_bursts:
             changed = is_cut | (piece.missing & is_filled)
         else:
@@ -243,7 +253,8 @@ class Mended:
             drawn=none_drawn if outcome.drawn is None else outcome.drawn,
         )
         self._accounts.append(account)
-        return _Patch(origin + positions, self._to_channels.T @ outcome.samples[:, positions])
+        values = np.where(is_filled[positions], outcome.samples[:, positions], np.nan)
+        return _Patch(origin + positions, self._to_channels.T @ values)
 
     @property
     def bursts(self) -> list[Cut]:
