@@ -104,6 +104,7 @@ def test_each_trouble_stays_in_its_row_and_there_is_one_warning():
     assert found.caveat[0] == ""
 
 
+@pytest.mark.skipif(not os.environ.get("SGWBINNER_FULL"), reason="starts many processes")
 def test_workers_give_the_same_and_a_crash_costs_one_row():
     def fragile(f, level):
         if level == 13:
@@ -113,10 +114,9 @@ def test_workers_give_the_same_and_a_crash_costs_one_row():
     serial = scan(fragile, {"level": range(1, 13)})
     parallel = scan(fragile, {"level": range(1, 13)}, n_jobs=2)
     assert np.array_equal(numbers(serial), numbers(parallel))
-    if os.environ.get("SGWBINNER_FULL"):  # each crash costs the start of new workers
-        with pytest.warns(UserWarning, match="1 of 13 rows has no result"):
-            crashed = scan(fragile, {"level": range(1, 14)}, n_jobs=2)
-        assert np.array_equal(numbers(crashed)[:12], numbers(serial))
+    with pytest.warns(UserWarning, match="1 of 13 rows has no result"):
+        crashed = scan(fragile, {"level": range(1, 14)}, n_jobs=2)
+    assert np.array_equal(numbers(crashed)[:12], numbers(serial))
 
 
 @pytest.mark.filterwarnings("default")

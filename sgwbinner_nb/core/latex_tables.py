@@ -99,7 +99,8 @@ def _float(caption: str, body: list[str]) -> list[str]:
     return [
         r"\begin{table}[htbp]",
         caption,
-        r"\medskip\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+        r"\medskip\centering\footnotesize",
+        r"\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.2}",
         *body,
         r"\end{table}",
     ]
