@@ -36,6 +36,7 @@ from .instrument.foregrounds import (
     extragalactic_binaries as extragalactic_binaries,
     galactic_binaries as galactic_binaries,
 )
+from .instrument.networks import network as network
 from .instrument.other_detectors import taiji as taiji, tianqin as tianqin
 from .method.benchmarks import Benchmark as Benchmark, run_benchmark as run_benchmark
 from .method.binned_sensitivity import binned_pls as binned_pls

@@ -10,10 +10,11 @@ from ..core.caveats import FATAL, REMARK, Caveat, warn_of
 from ..core.checks import warn_caller
 from ..instrument.detector import Detector, NoiseComponent
 from ..instrument.foregrounds import Foreground, follows_the_sky
+from ..instrument.networks import is_network
 
 # %% ../../nbs/data/notes.ipynb #42a47273
 def allowances(det: Detector, foregrounds: tuple[Foreground, ...]) -> tuple[str, ...]:
-    """A line that names all that is allowed for beyond the paper, or no line if nothing is."""
+    """Lines that name all that is allowed for beyond the paper; none if nothing is."""
     sources: list[NoiseComponent | Foreground] = [*det.components, *foregrounds]
     names_by_uncertainty: dict[str, list[str]] = {}
     for source in sources:
@@ -32,9 +33,10 @@ def allowances(det: Detector, foregrounds: tuple[Foreground, ...]) -> tuple[str,
     ]
     if det.seasons > 1:
         phrases.insert(0, f"{det.seasons} seasons")
-    if not phrases:
-        return ()
-    return (f"Allowing for {'; '.join(phrases)}.",)
+    lines = [f"Allowing for {'; '.join(phrases)}."] if phrases else []
+    if is_network(det):
+        lines.append("The network's detectors are combined, and not cross-correlated.")
+    return tuple(lines)
 
 
 def _seasonal_uncertainties(source: NoiseComponent | Foreground, det: Detector) -> list[str]:

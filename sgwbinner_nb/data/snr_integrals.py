@@ -17,17 +17,19 @@ from ..instrument.foregrounds import Foreground, Foregrounds, listed_foregrounds
 
 # %% ../../nbs/data/snr_integrals.ipynb #7d20d579
 def _combine_with_foregrounds(
-    instrument: Array, f: Array, foregrounds: tuple[Foreground, ...]
+    det: Detector, instrument: Array, f: Array, foregrounds: tuple[Foreground, ...]
 ) -> Array:
     """h²Ω_s at `f` in Hz, from the `instrument`'s noise there, of shape (channels, *f.shape)."""
     from_the_sky = sum(foreground(f) for foreground in foregrounds)
-    return combine_channels(instrument + from_the_sky)
+    return combine_channels(instrument + from_the_sky, det.channels)
 
 
 def total_noise(det: Detector, f: Array, foregrounds: Foregrounds = False) -> Array:
     """h²Ω_s at `f` in Hz of all the channels together, with `foregrounds` counted as noise."""
     instrument = det.noise_shapes(f).sum(axis=0)
-    return _combine_with_foregrounds(instrument, f, listed_foregrounds(foregrounds, det))
+    return _combine_with_foregrounds(
+        det, instrument, f=f, foregrounds=listed_foregrounds(foregrounds, det)
+    )
 
 # %% ../../nbs/data/snr_integrals.ipynb #8269d198
 def part_of_band(det: Detector, f_min: float | None, f_max: float | None) -> tuple[float, float]:
@@ -45,7 +47,7 @@ def part_of_band(det: Detector, f_min: float | None, f_max: float | None) -> tup
 # %% ../../nbs/data/snr_integrals.ipynb #40cbd9e5
 @lru_cache(maxsize=16)
 def _instrument_noise_on_first_panels(det: Detector, f_min: float, f_max: float) -> Array:
-    omega_s = combine_channels(first_panels(det, f_min, f_max).noise)
+    omega_s = combine_channels(first_panels(det, f_min, f_max).noise, det.channels)
     omega_s.setflags(write=False)  # every caller gets this same array
     return omega_s
 
@@ -75,7 +77,7 @@ def sample_signal_and_noise(
     f = first.f
     listed = listed_foregrounds(foregrounds, det)
     if listed:
-        omega_s = _combine_with_foregrounds(first.noise, f, listed)
+        omega_s = _combine_with_foregrounds(det, first.noise, f=f, foregrounds=listed)
     else:
         omega_s = _instrument_noise_on_first_panels(det, f_min, f_max)
 

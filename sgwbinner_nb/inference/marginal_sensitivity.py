@@ -17,7 +17,7 @@ from .marginalisation import LinearNuisance
 from .nuisance import nuisance_at
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import Foregrounds, listed_foregrounds
-from ..instrument.seasons import stream_shares
+from ..instrument.seasons import exposure
 
 # %% ../../nbs/inference/marginal_sensitivity.ipynb #0f3995cc
 def marginaliser(
@@ -27,7 +27,7 @@ def marginaliser(
     model = nuisance_at(f, det, listed_foregrounds(foregrounds, det))
     noise = model.expand(model.prior.mean)
     n_parameters = model.prior.mean.size
-    modes = det.duration * stream_shares(det)[:, None] * df
+    modes = det.duration * exposure(det, f) * df
 
     def marginal_snr_of(signal: Array) -> float:
         nuisance = LinearNuisance(

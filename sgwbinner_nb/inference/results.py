@@ -169,7 +169,9 @@ def _noise_curve(fit: "Fit", name: str, f: Array, level: float, channel: str | N
     source = source_names.index(choice("name", name, source_names))
     channel_names = [each.name for each in det.channels]
     if channel is None:
-        channel = channel_names[0]
+        # The first channel that has this noise. Every channel has the foregrounds.
+        owners = [each.name for each in det.channels if name in [part.name for part in each.noise]]
+        channel = (owners or channel_names)[0]
     channel_index = channel_names.index(choice("channel", channel, channel_names))
 
     n_components = len(det.components)

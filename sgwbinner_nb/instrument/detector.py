@@ -4,6 +4,7 @@
 __all__ = ['LONGEST_MISSION', 'MOST_SEASONS', 'fractional', 'NoiseComponent', 'Channel', 'combine_channels', 'Detector']
 
 # %% ../../nbs/instrument/detector.ipynb #fe9cf156
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -72,22 +73,46 @@ class NoiseComponent:
         return hasattr(self.psd, "link_shares")
 
 # %% ../../nbs/instrument/detector.ipynb #9fb64f5f
+_DEAF = 1e20  # the noise outside a channel's band, over that at the band's edge
+
+
 @dataclass(frozen=True)
 class Channel:
-    """One output: its sky-averaged response, summed over polarisations, and its noise."""
+    """One output: its sky-averaged response, summed over polarisations, and its noise.
+
+    In a network, a channel has its own `band` in Hz, and observes for a `time_share` of the years.
+    """
 
     name: str
     response: Spectrum
     noise: tuple[NoiseComponent, ...]
+    band: tuple[float, float] | None = None
+    time_share: float = 1.0
 
     def __post_init__(self) -> None:
         set_fields(self, noise=tuple(self.noise))
+        if not positive("time_share", self.time_share) <= 1:
+            raise ValueError(f"time_share is a fraction of the years, not {self.time_share}")
+        if self.band is not None:
+            low, high = (positive("each end of band", end) for end in self.band)
+            if low >= high:
+                raise ValueError(f"band must run from low to high, not {self.band}")
+            set_fields(self, band=(low, high))
         names = [component.name for component in self.noise]
         if not names or len(set(names)) < len(names):
             raise ValueError(f"channel {self.name} needs noise of distinct names, not {names}")
 
     def strain_noise(self, f: Array) -> dict[str, Array]:
         """Each component's share of S_n in 1/Hz, at its nominal amplitude and at `f` in Hz."""
+        if self.band is None:
+            return self._strain_noise_in_band(f)
+        nearest = np.clip(f, *self.band)
+        # The cube keeps the noise outside the band constant as h²Ω.
+        deafness = np.where(nearest == f, 1, _DEAF * (nearest / f) ** 3)
+        at_nearest = self._strain_noise_in_band(nearest)
+        return {name: deafness * share for name, share in at_nearest.items()}
+
+    def _strain_noise_in_band(self, f: Array) -> dict[str, Array]:
         response = evaluate(self.response, f, f"the response of channel {self.name}")
         psds = {}
         for component in self.noise:
@@ -105,11 +130,15 @@ class Channel:
             raise ValueError(f"the {what} of channel {self.name} is zero at {where:g} Hz")
 
 # %% ../../nbs/instrument/detector.ipynb #8cc1c3c7
-def combine_channels(noise: Array) -> Array:
-    """The noise of the one channel that is as good as all those along the first axis."""
-    if len(noise) == 1:
+def combine_channels(noise: Array, channels: Sequence[Channel] = ()) -> Array:
+    """The noise of the one channel that is as good as all those along the first axis.
+
+    Give the `channels` themselves if some may observe for only a share of the time.
+    """
+    shares = [channel.time_share for channel in channels] or [1.0] * len(noise)
+    if shares == [1]:
         return noise[0]
-    information = sum(1 / channel_noise**2 for channel_noise in noise)
+    information = sum(share / each**2 for share, each in zip(shares, noise, strict=True))
     return 1 / np.sqrt(information)
 
 
@@ -202,7 +231,7 @@ class Detector:
         """h²Ω_s at nominal noise, of the named channel or of all of them together."""
         noise_by_channel = self.noise_shapes(f).sum(axis=0)
         if channel is None:
-            return combine_channels(noise_by_channel)
+            return combine_channels(noise_by_channel, self.channels)
         names = [each.name for each in self.channels]
         choice("channel", channel, names)
         return noise_by_channel[names.index(channel)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.checks import warn_caller
 from ..core.conventions import Array
-from .detector import Detector
+from .detector import Channel, Detector
 from .links import FROM_XYZ
 from .triangles import TdiNoise, TdiResponse
 
@@ -99,24 +99,24 @@ def milky_way() -> Sky:
     return sky
 
 # %% ../../nbs/instrument/modulation.ipynb #05be1805
-def _has_known_orbit(det: Detector) -> bool:
-    for channel in det.channels:
-        has_lisas_noise = any(type(component.psd) is TdiNoise for component in channel.noise)
-        if not (isinstance(channel.response, TdiResponse) and has_lisas_noise):
-            return False
-    return True
+def _has_known_orbit(channel: Channel) -> bool:
+    has_lisas_noise = any(type(component.psd) is TdiNoise for component in channel.noise)
+    return isinstance(channel.response, TdiResponse) and has_lisas_noise
 
 
 def galactic_gains(det: Detector, years: Array) -> Array:
     """The Galaxy's gain at these times since the start, of shape (channels, times)."""
     gains = np.ones((len(det.channels), years.size))
-    if not _has_known_orbit(det):
+    unknown = [channel.name for channel in det.channels if not _has_known_orbit(channel)]
+    if unknown:
+        owner = det.name if len(unknown) == len(det.channels) else ", ".join(unknown)
         warn_caller(
-            f"we have no orbit for {det.name}, so its Galaxy is taken to be steady and the same "
+            f"we have no orbit for {owner}, so its Galaxy is taken to be steady and the same "
             "in all channels: seasons then do not help to tell it from a background"
         )
-        return gains
     for row, channel in enumerate(det.channels):
+        if channel.name in unknown:
+            continue
         assert isinstance(channel.response, TdiResponse)
         if channel.response.channel != "T":
             gains[row] = np.interp(years % 1, *_gains_over_year(channel.response.channel))
@@ -134,7 +134,8 @@ def stream_gains(det: Detector) -> Array:
     """The Galaxy's mean gain in each stream of a simulated mission."""
     n_times = det.seasons * int(np.ceil(480 / det.seasons))
     years = (np.arange(n_times) + 0.5) / n_times
-    passes = np.maximum(np.ceil(det.years - years), 1e-9)  # an empty season gets a plain mean
+    missions = np.array([[channel.time_share * det.years] for channel in det.channels])
+    passes = np.maximum(np.ceil(missions - years), 1e-9)  # an empty season gets a plain mean
     gains = galactic_gains(det, years).reshape(len(det.channels), det.seasons, -1)
-    weights = passes.reshape(det.seasons, -1)
-    return (np.vecdot(gains, weights) / weights.sum(axis=1)).ravel()
+    weights = passes.reshape(gains.shape)
+    return (np.vecdot(gains, weights) / weights.sum(axis=-1)).ravel()

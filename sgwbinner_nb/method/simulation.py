@@ -18,7 +18,8 @@ from ..data.notes import NO_SCATTER
 from ..data.settings import caveats_as_settings
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import Foregrounds
-from ..instrument.seasons import check_one_season
+from ..instrument.networks import is_network
+from ..instrument.seasons import check_like_paper
 from .binned_sensitivity import equal_snr_edges
 from .noise import or_lisa
 from sgwbinner_nb.simulator.grid import (
@@ -65,7 +66,7 @@ def draw_chunks(
     method and the same seed, these are the very draws that `simulate` averages.
     """
     det = or_lisa(det)
-    check_one_season(det, "draw_chunks")
+    check_like_paper(det, "draw_chunks")
     rng = seeded(seed).rng
     grid = standard_grid(det)
     truth = make_truth(signal, det, noise=noise, foregrounds=foregrounds, rng=rng)
@@ -135,7 +136,7 @@ def _exact_method(
     grid: Grid, truth: Truth, n_chunks: int, lines: Array, rng: np.random.Generator | None
 ) -> _Measurement:
     """Draw each cell as one Gamma variable. `lines` are those of the signal, in Hz."""
-    if truth.det.seasons > 1:
+    if truth.det.seasons > 1 or is_network(truth.det):
         return _Measurement(*draw_seasons(grid, truth, n_chunks=n_chunks, rng=rng), error=None)
 
     mean = mean_power(truth, grid.cells)
@@ -178,7 +179,7 @@ def simulate(
     truth = make_truth(signal, det, noise=noise, foregrounds=foregrounds, rng=rng)
     warn_if_cut(signal, det.f_min, det.f_max)
     if choice("spacing", spacing, ("log", "snr")) == "snr":
-        check_one_season(det, 'spacing="snr"')
+        check_like_paper(det, 'spacing="snr"')
         grid = _equal_snr_grid(grid, signal, det)
     examined = examine_signal(signal, det)  # for narrow lines
     caveats = examined.caveats if scatter else (*examined.caveats, NO_SCATTER)
@@ -187,7 +188,7 @@ def simulate(
     # Draw the data, and coarse-grain them. With no generator, each draw gives its mean.
     generator = rng if scatter else None
     if check_method(method) == "paper":
-        check_one_season(det, 'method="paper"')
+        check_like_paper(det, 'method="paper"')
         n_chunks = count_chunks(det, least=10)  # fewer leave the weights 1/σ² with wild outliers
         measured = _paper_method(grid, truth, n_chunks=n_chunks, rng=generator)
     else:
@@ -239,6 +240,6 @@ def expected_data(signal: Spectrum, det: Detector, foregrounds: Foregrounds = Fa
         detector=det,
         cells=cells,
         power=mean_power(truth, cells),
-        modes=modes_by_stream(det, grid.modes(count_chunks(det, least=1))),
+        modes=modes_by_stream(det, grid, grid.modes(count_chunks(det, least=1))),
         foregrounds=truth.foregrounds,
     )

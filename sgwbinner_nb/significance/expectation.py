@@ -10,33 +10,27 @@ import numpy as np
 
 from ..core.conventions import Spectrum
 from ..core.signals import PowerLaw, warn_if_cut
-from ..data.data import Data
+from ..data.data import Cells, Data
 from ..data.resolution import Nodes, nodes_for
 from ..inference.fitting import fit_noise
 from ..inference.likelihood import Likelihood
 from ..inference.nuisance import nuisance_at
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import Foregrounds, listed_foregrounds
-from ..instrument.seasons import by_stream
+from ..instrument.seasons import by_stream, exposure
 from ..method.noise import or_lisa
-from ..method.simulation import expected_data
 from .noise_alone import best_without_signal
-from ..simulator.grid import standard_grid
+from ..simulator.grid import count_chunks
 
 # %% ../../nbs/significance/expectation.ipynb #6cd0af66
 def data_at_nodes(nodes: Nodes, det: Detector, foregrounds: Foregrounds) -> Data:
     """Data with no signal and no scatter, in one cell for each of the `nodes`."""
-    sliver = replace(det, f_max=min(det.f_max, det.f_min + 30 / det.chunk_duration))
-    simulated = expected_data(PowerLaw(0), sliver)
-    bandwidth = standard_grid(sliver).f.size / det.chunk_duration
-    modes_per_hertz = simulated.modes.sum(axis=1) / bandwidth
-
     f, node_number = np.unique(nodes.f, return_inverse=True)  # in order, and each only once
     df = np.bincount(node_number, weights=nodes.df)
-    modes = modes_per_hertz[:, None] * df
+    seconds = count_chunks(det, least=1) * det.chunk_duration  # as `simulate` has them
+    modes = seconds * exposure(det, f) * df
     edges = np.concatenate([[det.f_min], (f[:-1] + f[1:]) / 2, [det.f_max]])
-    cells = replace(
-        simulated.cells,
+    cells = Cells(
         f_low=edges[:-1],
         f_high=edges[1:],
         nodes=f[:, None],
@@ -46,9 +40,7 @@ def data_at_nodes(nodes: Nodes, det: Detector, foregrounds: Foregrounds) -> Data
     listed = listed_foregrounds(foregrounds, det)
     nuisance = nuisance_at(f, det, listed)
     power = nuisance.power(nuisance.prior.mean)
-    return replace(
-        simulated, detector=det, cells=cells, power=power, modes=modes, foregrounds=listed
-    )
+    return Data(detector=det, cells=cells, power=power, modes=modes, foregrounds=listed)
 
 # %% ../../nbs/significance/expectation.ipynb #ae407552
 def expected_significance(

@@ -5,7 +5,7 @@ __all__ = ['N_GROUPED_CELLS', 'count_chunks', 'Grid', 'make_grid', 'standard_gri
 
 # %% ../../nbs/simulator/grid.ipynb #bc0be0c4
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from ..core.conventions import Array
 from ..core.values import Record
 from ..data.data import Cells, coarse_grain
 from ..instrument.detector import Detector
+from ..instrument.networks import in_band, is_network
 from ..instrument.seasons import seasonal_cell_edges
 
 # %% ../../nbs/simulator/grid.ipynb #13f51829
@@ -41,12 +42,18 @@ def count_chunks(det: Detector, least: int) -> int:
 # %% ../../nbs/simulator/grid.ipynb #7b07f6d9
 _LAST_SINGLE = 1000  # the harmonics up to this one each have a cell of their own
 N_GROUPED_CELLS = 1000  # the number of cells above it
+_MOST_IN_NETWORK = 1_000_000  # the harmonics above this one are thinned,
+_THINNED_STEP = 1e-4  # to steps of this size in ln f
 
 
 def _harmonic_numbers(det: Detector) -> NDArray[np.int64]:
     """Each k for which k/T lies in the band."""
     first = int(np.ceil(det.f_min * det.chunk_duration - _ROUNDING))
     last = int(det.f_max * det.chunk_duration + _ROUNDING)
+    if is_network(det) and last > _MOST_IN_NETWORK:
+        n_steps = int(np.log(last / _MOST_IN_NETWORK) / _THINNED_STEP) + 2
+        thinned = np.geomspace(_MOST_IN_NETWORK, last, n_steps).round().astype(np.int64)
+        return np.union1d(np.arange(first, _MOST_IN_NETWORK), thinned[thinned >= first])
     if not 20 <= last - first <= 5_000_000:
         raise ValueError(
             f"chunks of {det.chunk_duration:g} s have {last - first + 1:,} frequencies in the "
@@ -75,19 +82,41 @@ class Grid(Record):
     cells: Cells
     starts: NDArray[np.intp]  # the index in f of each cell's first harmonic
     sizes: NDArray[np.intp]  # the number of harmonics in each cell
+    multiplicity: Array  # how many harmonics each of `f` stands for
 
     def modes(self, n_chunks: int) -> Array:
         """The number of modes in each cell, of shape (channels, cells)."""
         n_channels = self.noise.shape[1]
-        return np.tile(n_chunks * self.sizes.astype(float), (n_channels, 1))
+        return np.tile(n_chunks * self.harmonics_in_cells, (n_channels, 1))
+
+    @cached_property
+    def harmonics_in_cells(self) -> Array:
+        """As `sizes`, with the harmonics that were thinned out."""
+        return np.add.reduceat(self.multiplicity, self.starts)
 
 
-def make_grid(f: Array, noise: Array, edges: Array) -> Grid:
+def make_grid(f: Array, noise: Array, edges: Array, multiplicity: Array | None = None) -> Grid:
     """The grid that groups the harmonics `f`, with this nominal `noise`, between the `edges`."""
-    cells = coarse_grain(f, edges, weight=1 / noise.sum(axis=0), noise=noise).cells
+    if multiplicity is None:
+        multiplicity = np.ones(f.size)
+    cells = coarse_grain(f, edges, weight=multiplicity / noise.sum(axis=0), noise=noise).cells
     starts = np.searchsorted(f, cells.f_low)
     sizes = np.diff(starts, append=f.size)
-    return Grid(f=f, noise=noise, edges=edges, cells=cells, starts=starts, sizes=sizes)
+    return Grid(
+        f=f,
+        noise=noise,
+        edges=edges,
+        cells=cells,
+        starts=starts,
+        sizes=sizes,
+        multiplicity=multiplicity,
+    )
+
+# %% ../../nbs/simulator/grid.ipynb #2a23bfa6
+def _with_band_ends(edges: Array, det: Detector, f: Array) -> Array:
+    """The `edges`, and one between any two harmonics `f` where a channel's band begins or ends."""
+    changes = np.flatnonzero(np.diff(in_band(det, f), axis=1).any(axis=0))
+    return np.union1d(edges, (f[changes] + f[changes + 1]) / 2)
 
 
 @lru_cache(maxsize=4)
@@ -104,4 +133,7 @@ def standard_grid(det: Detector) -> Grid:
         inner_edges = inner_edges[(inner_edges > harmonics[0]) & (inner_edges < harmonics[-1])]
         edges = np.concatenate([[harmonics[0] - 0.5], inner_edges, [harmonics[-1] + 0.5]])
     edges = np.clip(edges / det.chunk_duration, det.f_min, det.f_max)
-    return make_grid(f, det.noise_shapes(f), edges)
+    if is_network(det):  # no cell may lie partly inside a channel's band
+        edges = _with_band_ends(edges, det, f)
+    multiplicity = np.gradient(harmonics.astype(float))
+    return make_grid(f, det.noise_shapes(f), edges, multiplicity)

@@ -14,7 +14,7 @@ from ..core.conventions import Array
 from ..data.data import Cells
 from ..data.resolution import is_broad
 from ..instrument.detector import Detector
-from ..instrument.seasons import by_stream, stream_shares
+from ..instrument.seasons import by_stream, exposure
 from .grid import Grid
 from .random_numbers import sum_of_exponentials
 from .truth import Truth, mean_power
@@ -28,9 +28,9 @@ def cells_by_stream(det: Detector, cells: Cells) -> Cells:
     return replace(cells, weights=weights, noise=by_stream(det, cells.noise))
 
 
-def modes_by_stream(det: Detector, modes: Array) -> Array:
-    """The `modes` of each channel and cell, shared among the seasons."""
-    return by_stream(det, modes) * stream_shares(det)[:, None]
+def modes_by_stream(det: Detector, grid: Grid, modes: Array) -> Array:
+    """The `modes` of each channel and cell of the `grid`, shared among the seasons."""
+    return by_stream(det, modes) * exposure(det, grid.f[grid.starts])
 
 # %% ../../nbs/simulator/seasonal_data.ipynb #c28bddaf
 class SeasonalDraw(NamedTuple):
@@ -49,11 +49,11 @@ def draw_seasons(
     cells = cells_by_stream(det, grid.cells)
     if truth.signal is None or is_broad(truth.signal, det):
         mean = mean_power(truth, cells)
-        modes = modes_by_stream(det, grid.modes(n_chunks))
+        modes = modes_by_stream(det, grid, grid.modes(n_chunks))
     else:
 
         def cell_sum(values: Array) -> Array:
-            return np.add.reduceat(values, grid.starts, axis=-1)
+            return np.add.reduceat(grid.multiplicity * values, grid.starts, axis=-1)
 
         weight = 1 / grid.noise.sum(axis=0)
         weighted_signal = weight * evaluate(truth.signal, grid.f)
@@ -61,7 +61,7 @@ def draw_seasons(
         mean = by_stream(det, signal) + mean_power(replace(truth, signal=None), cells)
         weighted_power = 1 + weighted_signal
         harmonics = cell_sum(weighted_power) ** 2 / cell_sum(weighted_power**2)
-        modes = modes_by_stream(det, n_chunks * harmonics)
+        modes = modes_by_stream(det, grid, n_chunks * harmonics)
 
     # A cell with far less than one mode would draw a power of zero. It is left out.
     has_data = modes > 0.1

@@ -178,7 +178,7 @@ _DETECTORS_AND_DATA = (
     StoredType(
         "detector", Detector, {1: "name f_min f_max years chunk_duration channels", 3: "seasons"}
     ),
-    StoredType("channel", Channel, {1: "name response noise"}),
+    StoredType("channel", Channel, {1: "name response noise", 3: "band time_share"}),
     StoredType(
         "noise_component",
         NoiseComponent,
