@@ -196,6 +196,39 @@ def sources():
     against_targets("sources, on 1,000 frequencies", jobs)
 
 
+def papers():
+    det, model = sb.lisa("AET", years=4, shape_error=0.1), sb.sources.phase_transition
+    setting = {"det": det, "foregrounds": True}
+
+    def scan(_, seed, n):
+        rng = np.random.default_rng(seed)
+        points = {
+            "alpha": 10 ** rng.uniform(-2, 0, n),
+            "beta_over_H": 10 ** rng.uniform(1, 3.5, n),
+            "temperature": 10 ** rng.uniform(1.5, 4, n),
+            "wall_speed": rng.uniform(0.3, 1, n),
+        }
+        with warnings.catch_warnings(action="ignore"):  # some walls are near the speed of sound
+            sb.scan(model, points, **setting, n_jobs=2, progress=False)
+
+    def error_map(_, seed):
+        grid = {"log_alpha": np.linspace(-2, 0, 20), "log_beta_over_H": np.linspace(1, 3.5, 20)}
+        fixed = {"log_temperature": 3 + 1e-6 * seed, "wall_speed": 0.95}
+        sb.error_map(model, grid, **setting, fixed=fixed, progress=False)
+
+    def posterior(signal, seed):
+        data = simulate(signal, seed, **setting)
+        sb.sample_posterior(data, sb.templates.log_normal_peak, seed=seed)
+
+    jobs = [
+        ("`scan` of 500 transitions, two cores", given(scan, n=500), 1, 5),
+        ("and of 5,000", given(scan, n=5000), 1, 50),
+        ("a 20 × 20 `error_map`", error_map, 1, 3),
+        ("simulate and `sample_posterior`, a peak", posterior, 5, 1 / 2),
+    ]
+    against_targets("A, E and T, with foregrounds and uncertain shapes", jobs)
+
+
 def three_channels():
     head("A, E and T with foregrounds", "times the X channel's", "target", "met")
     jobs = {"`simulate`": simulate, "`reconstruct`": binned, "`reconstruct_smooth`": smooth}
@@ -240,6 +273,6 @@ if __name__ == "__main__":
     warnings.filterwarnings("ignore", "the smooth curve fits poorly")  # one sound fit in a hundred
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}, NumPy {np.__version__}")
-    sections = targets, uncertain_noise, realistic, sources, three_channels, scaling
+    sections = targets, uncertain_noise, realistic, sources, papers, three_channels, scaling
     for section in (*sections, beside_cosmogw):
         section()

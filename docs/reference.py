@@ -76,6 +76,7 @@ def members(name):
         f"{name}.{key}": getattr(cls, key)
         for key, value in found.items()
         if key[0] != "_" and isinstance(value, kinds)
+        if key != "to_latex" or name == "Forecast"  # all results share it, and one page has it
         if not any(hasattr(public()[base], key) for base in bases(name))
     }
 
@@ -195,6 +196,9 @@ def page(name, notebook):
             for base in bases(name)
             if members(base)
         ),
+        hasattr(value, "to_latex")
+        and name != "Forecast"
+        and "Its `to_latex` gives its table for a paper, as that of `sb.Forecast` does.",
         table(name, value),
         first and entry.returns and f"**Returns** {entry.returns}",
         entry.example and f"## Example\n\n```pycon\n{entry.example}```",

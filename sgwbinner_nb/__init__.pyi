@@ -15,6 +15,11 @@ from .estimation.bayes_factor import (
     log_bayes_factor as log_bayes_factor,
 )
 from .estimation.corner_plot import plot_corner as plot_corner
+from .estimation.error_maps import (
+    ErrorMap as ErrorMap,
+    error_map as error_map,
+    plot_error_map as plot_error_map,
+)
 from .estimation.fisher import Forecast as Forecast, fisher_forecast as fisher_forecast
 from .estimation.maps import SnrMap as SnrMap, plot_snr_map as plot_snr_map, snr_map as snr_map
 from .estimation.sampling import Posterior as Posterior, sample_posterior as sample_posterior
@@ -61,11 +66,13 @@ from .plots.bins import plot_contours as plot_contours, plot_noise_levels as plo
 from .plots.galaxy import plot_galaxy as plot_galaxy
 from .plots.noise import plot_noise_curves as plot_noise_curves
 from .plots.removed import plot_removed as plot_removed
+from .plots.sensitivity import (
+    plot_sensitivity as plot_sensitivity,
+    plot_strain_sensitivity as plot_strain_sensitivity,
+)
 from .plots.spectra import (
     plot_data as plot_data,
     plot_reconstruction as plot_reconstruction,
-    plot_sensitivity as plot_sensitivity,
-    plot_strain_sensitivity as plot_strain_sensitivity,
 )
 from .significance.detection import (
     Detection as Detection,
@@ -74,6 +81,8 @@ from .significance.detection import (
     upper_limit as upper_limit,
 )
 from .significance.expectation import expected_significance as expected_significance
+from .significance.scan import scan as scan
+from .significance.scan_plot import plot_scan as plot_scan
 from .significance.shape import ShapeTest as ShapeTest, shape_test as shape_test
 from .significance.uncertain_noise import (
     marginal_snr as marginal_snr,

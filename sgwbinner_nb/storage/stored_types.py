@@ -21,6 +21,7 @@ from ..core.values import Estimate
 from ..data.data import Cells, Chunks, Data, fields_from_settings
 from ..data.removed import Removed
 from ..estimation.bayes_factor import BayesFactor
+from ..estimation.error_maps import ErrorMap
 from ..estimation.fisher import Forecast
 from ..estimation.maps import SnrMap
 from ..estimation.sampling import Posterior
@@ -273,7 +274,14 @@ _RESULTS = (
             3: "caveats instrument_snr priors labels",
         },
     ),
-    StoredType("snr_map", SnrMap, {2: "grid fixed snr marginal_snr doubtful notes", 3: "defaults"}),
+    StoredType(
+        "snr_map", SnrMap, {2: "grid fixed snr marginal_snr doubtful notes", 3: "defaults labels"}
+    ),
+    StoredType(
+        "error_map",
+        ErrorMap,
+        {3: "grid fixed free errors snr unreliable doubtful priors labels notes defaults"},
+    ),
     StoredType(
         "posterior",
         Posterior,
