@@ -316,13 +316,40 @@ def test_analyse_names_a_glitch_and_drops_it(facts, xyz):
     glitched = xyz.copy()
     glitched[0, 70_000] += 300 * xyz[0].std()
     write_tdi("run.h5", glitched)
-    line = "analyse run.h5 --generation 2 --bins 3 --channels X"
+    line = "analyse run.h5 --generation 2 --bins 3 --channels X --no-clean"
     found = facts(line)
+    assert not found["cleaning"]["searched"] and "analyse_removed.csv" not in contents()
     assert 3 in found["stationarity"]["outliers"]
     assert any("try --drop 3" in each for each in found["warnings"])
     found = facts(f"{line} --drop 0 --drop-outliers")
     assert found["dropped"] == [0, 3] and found["channels"] == ["X"]
     assert found["noise"]["P"]["value"] == pytest.approx(15, rel=0.01)
+
+
+def test_analyse_cleans_a_file_of_a_and_e_and_writes_out_what_it_removed(run, facts, xyz):
+    X, Y, Z = xyz
+    t = 5.0 * np.arange(X.size)
+    A = (Z - X) / np.sqrt(2) + 1e-22 * np.cos(2 * np.pi * 4e-3 * t)
+    E = (X - 2 * Y + Z) / np.sqrt(6)
+    E[70_000] += 300 * E.std()
+    with h5py.File("run.h5", "w") as file:
+        file.update(t=t, A=A, E=E)
+    Path("known.csv").write_text("name,f [mHz]\nHM Cnc,6.22\n")
+
+    found = facts("analyse run.h5 --generation 2 --bins 3 --lines known.csv")
+    assert found["channels"] == ["A", "E"] and not found["warnings"]
+    loud, named = found["cleaning"]["lines"]
+    (burst,) = found["cleaning"]["bursts"]
+    assert loud["f_min"] < 4e-3 < loud["f_max"] and named["given"] and not loud["given"]
+    assert burst["start"] < t[70_000] < burst["end"]
+    removed = sb.load(OUT / "analyse_removed.json")
+    assert repr(sb.load(OUT / "analyse_smooth.json").data.removed) == repr(removed)
+    assert len((OUT / "analyse_removed.csv").read_text().splitlines()) == 4
+    assert "Removed: 2 lines and 1 burst" in summary("analyse")
+
+    Path("known.csv").write_text("6.22\n")
+    status, _, (message,) = run("analyse run.h5 --generation 2 --lines known.csv")
+    assert status == 1 and "known.csv: line 1" in message and "mHz" in message
 
 
 def test_a_detection_on_which_a_and_e_disagree_is_marked(run, facts):
@@ -722,13 +749,14 @@ def year_with_galaxy():
     return sb.simulate_timeseries(None, det, duration=YEAR, dt=30, seed=1, foregrounds=foregrounds)
 
 
-def test_analyse_measures_the_galaxy_and_drops_only_a_glitch(facts, year_with_galaxy):
+def test_analyse_measures_the_galaxy_and_cuts_only_a_glitch(facts, year_with_galaxy):
     series = year_with_galaxy.copy()
     series[0, 500_000] += 3000 * series[0].std()
     series[:, 100_000:220_000] = np.nan
     write_tdi("run.h5", series, dt=30.0)
     found = facts("analyse run.h5 --generation 2 --bins 2 --foregrounds --drop-outliers")
-    assert len(found["dropped"]) == 1 and not found["warnings"]
+    assert not found["dropped"] and not found["warnings"]
+    assert len(found["cleaning"]["bursts"]) == 1 and not found["cleaning"]["lines"]
     assert found["realistic_setting"]["subtraction_years"] == pytest.approx(1)
     assert found["realistic_setting"]["seasons"] == 12
     for analysis in (found, found["uncertain_noise"]):

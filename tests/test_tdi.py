@@ -271,7 +271,8 @@ def test_other_combinations_are_refused(noise, options):
         with pytest.raises(ValueError, match=words):
             sb.from_timeseries(series, 10, 2, **options)
     assert not grave_caveats((Z, Y, X), 10, 2, **options)
-    assert "taken as Michelson X" in sb.from_timeseries(aet[0], 10, 2).settings["remarks"][0]
+    with pytest.warns(UserWarning, match='channels="A"'):
+        assert "taken as Michelson X" in sb.from_timeseries(aet[0], 10, 2).settings["remarks"][0]
 
 
 def test_each_check_gives_its_own_kind_of_caveat(noise):
@@ -293,7 +294,8 @@ def test_each_check_gives_its_own_kind_of_caveat(noise):
     assert kinds(glitched) == [("burst", "warning")]
     assert kinds(growing) == [("unsteady_power", "warning")]
     assert kinds(past_a_null, dt=5.5) == [("misplaced_nulls", "warning")]
-    assert kinds(filled[0]) == [("single_series", "remark"), ("filled_samples", "remark")]
+    remarks = ["single_series", "filled_samples", "filled_gaps"]
+    assert kinds(filled[0]) == [(kind, "remark") for kind in remarks]
 
 
 def test_the_checks_do_not_read_the_settings():

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .cleaning import describe_removed, removed_files
 from .inputs import built_in_detector, detector_facts
 from .messages import with_flags
 from .options import UNCERTAINTY_OPTIONS, given, noise_uncertainty, shows_progress
@@ -42,6 +43,7 @@ from ..inference.fitting import FitError
 from ..instrument.detector import Detector
 from ..plots.noise import plot_noise_curves
 from ..plots.spectra import plot_data
+from ..tables.line_lists import read_lines
 from sgwbinner_nb.tdi.diagnostics import (
     Stationarity,
     measure_arm_length,
@@ -74,6 +76,7 @@ _READER_OPTIONS = (
     "chunk_duration",
     "arm_length",
     "subtraction_years",
+    "clean",
 )
 
 
@@ -85,6 +88,7 @@ def _read_once(args: Namespace, path: Path, **changes: Any) -> Data:
         foregrounds="realistic" if has_foregrounds(args) else False,
         check=False,  # a mismatch may go once the outliers are dropped or the arm is measured
         progress=shows_progress(args),
+        lines=None if args.lines is None else read_lines(args.lines),
         **given(args, *_READER_OPTIONS) | changes,
     )
     if not data.foregrounds:
@@ -243,6 +247,7 @@ def analyse(args: Namespace) -> Report:
 
     report = Report(inputs=[path])
     _describe_series(args, path, data, report)
+    describe_removed(args, data, report)
     steadiness = stationarity(data)
     report.paragraphs.append(with_flags(repr(steadiness)))
     report.facts |= {
@@ -259,6 +264,7 @@ def analyse(args: Namespace) -> Report:
         _show_unfitted(args, data, steadiness, report)
         return report
 
+    report.files |= removed_files(args, data)
     uncertain = _analyse_with_uncertain_noise(args, data, steadiness, report)
     noise_is_exact = not any(
         each.shape_error or each.link_error for each in data.detector.components

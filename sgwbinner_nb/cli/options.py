@@ -272,6 +272,20 @@ def _add_analyse_options(parser: ArgumentParser) -> None:
     _add_uncertainty_options(parser, command="analyse", use="allowed for in the verdict")
     _add_realistic_options(parser, use="analyse in this setting alone, as real data need")
     _add_reading_options(parser)
+    _add_cleaning_options(parser)
+
+
+def _add_cleaning_options(parser: ArgumentParser) -> None:
+    cleaning = parser.add_argument_group("cleaning")
+    cleaning.add_argument(
+        "--clean",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="find bursts and lines, and leave them out (default: on)",
+    )
+    cleaning.add_argument(
+        "--lines", metavar="FILE", help="a list of frequencies to leave out; in Hz unless it says"
+    )
 
 
 def _add_reading_options(parser: ArgumentParser) -> None:

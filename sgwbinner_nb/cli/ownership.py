@@ -18,7 +18,7 @@ _REPORT = (".txt", ".pdf", ".png")
 _ANALYSIS = ("_smooth.json", "_smooth.csv", "_binned.json", "_binned.csv", "_tests.json")
 _GALAXY = ("_galaxy.pdf", "_galaxy.png")
 _ENDINGS = {
-    "forecast": (*_REPORT, *_ANALYSIS, *_GALAXY, "_errors.json"),
+    "forecast": (*_REPORT, *_ANALYSIS, *_GALAXY, "_errors.json", "_errors.csv"),
     "analyse": (
         *_REPORT,
         *_ANALYSIS,
@@ -26,6 +26,7 @@ _ENDINGS = {
         *_GALAXY,
         "_diagnostics.pdf",
         "_diagnostics.png",
+        *(f"_removed{ending}" for ending in (".json", ".csv", ".pdf", ".png")),
     ),
     "mismatch": (*_REPORT, "_data.json"),
     "scan": (*_REPORT, ".csv", ".tex"),
@@ -102,6 +103,8 @@ def _is_table_of(path: Path, saved: Path) -> bool:
         expected = Path(scratch) / path.name
         try:
             export_csv(load(saved), expected)
+            if path.read_bytes() == expected.read_bytes():  # some tables hold text too
+                return True
             # Another release may round differently, most of all where h²Ω is as good as zero.
             return np.allclose(numbers(path), numbers(expected), rtol=1e-3, atol=1e-22)
         except (ValueError, TypeError):

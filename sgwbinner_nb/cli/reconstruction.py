@@ -80,7 +80,7 @@ def analysis_facts(analysis: Analysis) -> dict[str, Any]:
 
 # %% ../../nbs/cli/reconstruction.ipynb #69b16571
 _UNRECORDED_OPTIONS = ("out", "resume", "version")
-_PATH_OPTIONS = ("spectrum", "file", "detector")
+_PATH_OPTIONS = ("spectrum", "file", "detector", "lines")
 
 
 def json_writer(args: Namespace, result: Any) -> Writer:

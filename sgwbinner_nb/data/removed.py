@@ -49,6 +49,22 @@ class Removed(Record):
             notes=notes,
         )
 
+    def columns(self) -> dict[str, NDArray]:
+        """A row for each line and each burst, as a box in time and frequency."""
+        all_times = np.tile([0, self.duration or np.nan], (len(self.lines), 1))
+        whole_band = np.tile(self.band_edges[[0, -1]], (len(self.bursts), 1))
+        start, end = np.vstack([all_times, self.bursts]).T
+        f_min, f_max = np.vstack([self.lines, whole_band]).T
+        kinds = np.where(self.line_is_given, "given_line", "line")
+        return {
+            "kind": np.concatenate([kinds, np.full(len(self.bursts), "burst")]),
+            "start_s": start,
+            "end_s": end,
+            "f_min_Hz": f_min,
+            "f_max_Hz": f_max,
+            "snr": np.concatenate([self.line_snr, self.burst_snr]),
+        }
+
     def _table(self) -> Table:
         return self.as_table()
 

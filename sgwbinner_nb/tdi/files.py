@@ -20,6 +20,7 @@ from ..data.data import Data
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import Foregrounds
 from ..method.noise import lisa, or_lisa
+from .mismatch import refuse_spectrum
 from .options import SERIES
 from .periodograms import FIRST_HARMONIC, amplitudes, segments
 from .time_domain import check_generation
@@ -295,11 +296,22 @@ def _wanted_channels(channels: str | None, det: Detector | None) -> str | None:
     return names if names in SERIES else None
 
 
-def _blocks(source: _Source, progress_bar: Any) -> Iterator[Array]:
-    for start in range(0, source.size, BLOCK):
-        stop = min(start + BLOCK, source.size)
-        yield source.read(start, stop)
-        progress_bar.update(stop - start)
+@dataclass
+class _Blocks:
+    """The blocks of a `source`. The `progress_bar` starts again with each pass over them."""
+
+    source: _Source
+    progress_bar: Any
+    n_passes: int = 0
+
+    def __iter__(self) -> Iterator[Array]:
+        self.n_passes += 1
+        self.progress_bar.set_description(f"pass {self.n_passes}", refresh=False)
+        self.progress_bar.reset()
+        for start in range(0, self.source.size, BLOCK):
+            stop = min(start + BLOCK, self.source.size)
+            yield self.source.read(start, stop)
+            self.progress_bar.update(stop - start)
 
 # %% ../../nbs/tdi/files.ipynb #6358d022
 def read_tdi(
@@ -321,8 +333,8 @@ def read_tdi(
     "AE", are those to analyse: formed from X, Y and Z if the file has them, or else read.
     `progress` shows a bar on standard error. `det`, `foregrounds` and the `options` (`arm_length`,
     `f_min`, `f_max`, `f_min_T`, `null_width`, `chunk_duration`, `drop`, `check`, `realistic`,
-    `seasons` and `subtraction_years`) are those of `from_timeseries`, and so are the checks of the
-    data and their warnings.
+    `seasons`, `subtraction_years`, `lines` and `clean`) are those of `from_timeseries`, and so are
+    the checks of the data and their warnings. Cleaning reads the file several times.
     """
     import h5py
     from tqdm import tqdm
@@ -335,6 +347,7 @@ def read_tdi(
     try:
         with h5py.File(path, "r") as file:
             source = _source(file, dataset, wanted)
+            refuse_spectrum(source.read(0, min(BLOCK, source.size)))
             generation = _generation(stated=source.generation, given=generation)
             with tqdm(
                 total=source.size,
@@ -344,7 +357,7 @@ def read_tdi(
                 leave=False,
             ) as progress_bar:
                 data = from_blocks(
-                    _blocks(source, progress_bar),
+                    _Blocks(source, progress_bar),
                     shape=(len(source.series), source.size),
                     channels=source.series,
                     dt=source.dt,

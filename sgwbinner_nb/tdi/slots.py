@@ -122,12 +122,21 @@ def harmonics_in_band(plan: Plan, n: int) -> Harmonics:
 
 # %% ../../nbs/tdi/slots.ipynb #7eaecad8
 class SegmentInSlots(NamedTuple):
-    """What one segment adds to the slots. The first three have the shape (channels, slots)."""
+    """What one segment adds to the slots. All but the last have the shape (channels, slots)."""
 
     ratio_sum: Array  # of the periodogram over the nominal noise
     n_harmonics: Array  # in that sum
+    n_on_lines: Array  # harmonics that were cut from it
     incomplete: NDArray[np.bool_]  # wanted, but the segment is too short to give all of it
     amplitudes: Amplitudes  # (channels, harmonics), and zero where they do not count
+
+    def times(self, share: Array) -> "SegmentInSlots":
+        """The same, if only this `share` of each harmonic counts; shape (channels, slots)."""
+        return self._replace(
+            ratio_sum=share * self.ratio_sum,
+            n_harmonics=share * self.n_harmonics,
+            n_on_lines=share * self.n_on_lines,
+        )
 
 
 def sort_into_slots(
@@ -151,6 +160,7 @@ def sort_into_slots(
     return SegmentInSlots(
         ratio_sum=sum_in_slots(np.where(counts, ratio, 0)),
         n_harmonics=sum_in_slots(counts),
+        n_on_lines=sum_in_slots(~leaky & harmonics.on_line),
         incomplete=too_slow | (sum_in_slots(leaky) > 0),
         amplitudes=np.where(is_used, in_channels, 0),
     )

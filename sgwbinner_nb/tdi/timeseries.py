@@ -5,42 +5,48 @@ __all__ = ['BLOCK', 'from_blocks', 'from_timeseries']
 
 # %% ../../nbs/tdi/timeseries.ipynb #fd8fe64e
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core.caveats import FATAL, REMARK, Caveat, warn_of
-from ..core.checks import positive
+from ..core.caveats import FATAL, REMARK, WARNING, Caveat
+from ..core.checks import positive, warn_caller
 from ..core.conventions import YEAR, Array
 from ..data.data import Data, caveats_as_settings
 from ..instrument.detector import Detector
 from ..instrument.foregrounds import Foregrounds, listed_foregrounds
 from .cells import data_from_sums
-from .combination import wrong_combination
-from .damage import WithoutDropouts, describe_bursts, find_damage
+from .cleaning import CleanSeries, remove_lines
+from .costs import costly_gaps, crowded_lines, heavy_cuts, record_of_removal
+from .damage import describe_bursts, find_damage
 from .galaxy import with_marks_of_galaxy, with_modes_of_unequal_power
-from .mismatch import find_mismatch, misplaced_nulls
+from .known_lines import line_intervals, lines_in_band, merged
+from .mismatch import refuse_spectrum
 from sgwbinner_nb.tdi.options import (
     check_left_out,
     chunks_to_drop,
     detector_for_series,
     series_names,
+    switch,
     with_allowances,
     with_band_and_chunks,
 )
 from .slots import Plan
 from .sums import Sums, add_up
 from .time_domain import check_generation, sampling_of
+from .verdict import faint_fault, gross_fault
 
 # %% ../../nbs/tdi/timeseries.ipynb #e4a2b9a0
-def _fault(data: Data, sums: Sums) -> Caveat | None:
+def _fault(data: Data, sums: Sums, cleaned: bool) -> Caveat | None:
     """The gravest reason to distrust `data`, or None if they pass all checks."""
-    mismatch = wrong_combination(sums.directions) or find_mismatch(data)
+    view = sums.spectrum.overview()
+    series = sums.plan.series
+    mismatch = gross_fault(data, view, series, directions=sums.directions)
     if mismatch is None:
         # A glitch fills the nulls, and so comes first.
-        return find_damage(data, sums.bursts) or misplaced_nulls(data)
+        return find_damage(data, sums.bursts) or faint_fault(data, view, series)
     if sums.bursts:
         bursts = describe_bursts(sums.bursts, sampling_of(data).dt)
         return replace(mismatch, text=f"{mismatch.text}. Also, {bursts}: set it to NaN")
@@ -57,8 +63,52 @@ def _single_series(plan: Plan, channels: str | None) -> Caveat | None:
     )
     return Caveat(kind="single_series", text=text, gravity=REMARK)
 
+# %% ../../nbs/tdi/timeseries.ipynb #9b0e4967
+class _Measured(NamedTuple):
+    """The `data`, with the caveats of their cleaning; the same as one season; their `sums`."""
+
+    data: Data
+    whole: Data
+    sums: Sums
+
+
+def _without_time_filled(det: Detector, series: CleanSeries) -> Detector:
+    n_filled = series.mended.n_filled
+    n_cut = sum(burst.stop - burst.start for burst in series.mended.bursts) / series.plan.dt
+    share = 1 - n_filled / (max(series.n_given - n_cut, 1) + n_filled)
+    return replace(det, years=share * det.years, chunk_duration=share * det.chunk_duration)
+
+
+def _measure(
+    plan: Plan, blocks: Iterable[Array], *, given: Array, clean: bool, dropped: tuple[int, ...]
+) -> _Measured:
+    """The data in `blocks`, without the lines `given`, and if `clean` without bursts or lines."""
+    series = CleanSeries(plan, blocks, cut_bursts=clean)
+    with np.errstate(over="ignore", invalid="ignore"):  # a gap may hold any value
+        search = remove_lines(series, given, search=clean)
+        plan = replace(plan, lines=merged(np.vstack([given, search.found])))
+        sums = add_up(plan, series, dropped, measured=series.measured_share)
+    data = data_from_sums(sums, dropped)
+    whole = data_from_sums(sums, dropped, by_season=False) if plan.det.seasons > 1 else data
+
+    removed = record_of_removal(series, sums, given)
+    found = [
+        series.dropouts.caveat(),
+        *series.mended.caveats(),
+        *search.caveats,
+        crowded_lines(search.found, df=search.df, duration=plan.n_samples * plan.dt),
+        heavy_cuts(removed),
+        costly_gaps(removed),
+    ]
+    caveats = tuple(caveat for caveat in found if caveat is not None)
+    detector = _without_time_filled(data.detector, series)
+    data = replace(data, detector=detector, removed=removed, caveats=caveats)
+    return _Measured(data, whole=whole, sums=sums)
+
 # %% ../../nbs/tdi/timeseries.ipynb #3bd9a60f
-def _settings(plan: Plan, dropped: tuple[int, ...], caveats: tuple[Caveat, ...]) -> dict[str, Any]:
+def _settings(
+    plan: Plan, dropped: tuple[int, ...], caveats: tuple[Caveat, ...], *, clean: bool
+) -> dict[str, Any]:
     return {
         "dt": plan.dt,
         "generation": plan.generation,
@@ -69,6 +119,7 @@ def _settings(plan: Plan, dropped: tuple[int, ...], caveats: tuple[Caveat, ...])
         "null_width": float(plan.null_width),
         "chunk_duration": plan.det.chunk_duration,
         "drop": dropped,
+        "clean": clean,
         "seasons": plan.det.seasons,
         "subtraction_years": plan.subtraction_years or plan.n_samples * plan.dt / YEAR,
         **caveats_as_settings(caveats),
@@ -95,8 +146,10 @@ def from_blocks(
     realistic: bool = False,
     seasons: int | None = None,
     subtraction_years: float | None = None,
+    lines: ArrayLike | None = None,
+    clean: bool | None = None,
 ) -> Data:
-    """`from_timeseries` for consecutive blocks of an array of `shape` (series, n)."""
+    """`from_timeseries` for an array of `shape` (series, n), whose `blocks` can be read again."""
     n_series, n_samples = shape
     dt = positive("dt", dt)
     generation = check_generation(generation)
@@ -110,6 +163,8 @@ def from_blocks(
     )
     check_left_out(null_width, f_min_T)
     dropped = chunks_to_drop(drop)
+    clean = switch("clean", realistic if clean is None else clean)
+    named = lines_in_band(line_intervals(lines, n_samples * dt), det.f_min, det.f_max)
     if realistic and foregrounds is None:
         foregrounds = "realistic"
     if subtraction_years is not None:
@@ -127,24 +182,23 @@ def from_blocks(
         series=series,
     )
 
-    mended = WithoutDropouts(block[: len(series)] for block in blocks)
-    with np.errstate(over="ignore", invalid="ignore"):  # a gap may hold any value
-        sums = add_up(plan, mended, dropped)
-    data = data_from_sums(sums, dropped)
-    whole = data_from_sums(sums, dropped, by_season=False) if det.seasons > 1 else data
+    data, whole, sums = _measure(plan, blocks, given=named.intervals, clean=clean, dropped=dropped)
 
-    found = [_fault(whole, sums), _single_series(plan, channels), mended.caveat()]
+    fault = _fault(whole, sums, cleaned=clean)
+    found = [fault, _single_series(plan, channels), named.caveat, *data.caveats]
     caveats = tuple(caveat for caveat in found if caveat is not None)
     for caveat in caveats:
         if check and caveat.gravity == FATAL:
             raise ValueError(f"{caveat.text}. To look at them anyway, pass check=False")
 
-    data = replace(data, caveats=caveats, settings=_settings(plan, dropped, caveats))
+    data = replace(data, caveats=caveats, settings=_settings(plan, dropped, caveats, clean=clean))
     if all(caveat.gravity != FATAL for caveat in caveats):
         assert data.chunks is not None
         data = replace(data, chunks=with_marks_of_galaxy(data.chunks, whole))
     data = with_modes_of_unequal_power(data).with_foregrounds(listed)
-    warn_of(caveat for caveat in data.caveats if caveat.gravity != FATAL)
+    for caveat in data.caveats:
+        if caveat.gravity == WARNING or caveat.kind == "costly_gaps":
+            warn_caller(caveat.text)
     return data
 
 # %% ../../nbs/tdi/timeseries.ipynb #e2f417b1
@@ -170,14 +224,20 @@ def _as_series(xyz: ArrayLike) -> Array:
     return series
 
 
-def _blocks(series: Array, flags: NDArray | None) -> Iterator[Array]:
+@dataclass(frozen=True)
+class _Blocks:
     """Consecutive blocks of `series`, with NaN where it is masked or `flags` is nonzero."""
-    for start in range(0, series.shape[1], BLOCK):
-        samples = slice(start, start + BLOCK)
-        block = np.ma.filled(series[:, samples].astype(float), np.nan)
-        if flags is not None:
-            block[:, flags[samples] != 0] = np.nan
-        yield block
+
+    series: Array
+    flags: NDArray | None
+
+    def __iter__(self) -> Iterator[Array]:
+        for start in range(0, self.series.shape[1], BLOCK):
+            samples = slice(start, start + BLOCK)
+            block = np.ma.filled(self.series[:, samples].astype(float), np.nan)
+            if self.flags is not None:
+                block[:, self.flags[samples] != 0] = np.nan
+            yield block
 
 # %% ../../nbs/tdi/timeseries.ipynb #6e074c6f
 def from_timeseries(
@@ -200,13 +260,20 @@ def from_timeseries(
     realistic: bool = False,
     seasons: int | None = None,
     subtraction_years: float | None = None,
+    lines: ArrayLike | None = None,
+    clean: bool | None = None,
 ) -> Data:
     """Data from Michelson TDI in fractional frequency, sampled every `dt` seconds.
 
     `xyz` has shape (3, n), which gives the channels A, E and T, or (n,) for X alone. For series
     that were rotated already, `channels` is "AET", "AE", "A" or "E", with A = (Z − X)/√2,
     E = (X − 2Y + Z)/√6 and T = (X + Y + Z)/√3. `generation` is 1 or 2. Samples that are NaN,
-    masked, nonzero in `flags` or filled in any series are gaps.
+    masked, nonzero in `flags` or filled in any series are gaps. Short gaps are filled with
+    noise, which does not count as modes.
+
+    `clean` finds bursts and lines, and leaves them out; by default it is on with `realistic`.
+    `lines` are frequencies in Hz to leave out in any case, each with room for a binary's Doppler
+    shift, or else intervals of shape (n, 2). The result's `removed` lists all that was left out.
 
     `det` gives the channels and nominal noise; by default LISA's, with the exact response.
     `arm_length` is the orbits' mean arm in metres, if that is not the detector's nominal one.
@@ -229,12 +296,13 @@ def from_timeseries(
     """
     series = _as_series(xyz)
     n_series, n_samples = series.shape
+    refuse_spectrum(next(iter(_Blocks(series, flags=None)), series))
     if flags is not None:
         flags = np.asarray(flags)
         if flags.shape != (n_samples,):
             raise ValueError(f"flags must have shape {(n_samples,)}, not {flags.shape}")
     return from_blocks(
-        _blocks(series, flags),
+        _Blocks(series, flags),
         shape=(n_series, n_samples),
         dt=dt,
         generation=generation,
@@ -252,4 +320,6 @@ def from_timeseries(
         realistic=realistic,
         seasons=seasons,
         subtraction_years=subtraction_years,
+        lines=lines,
+        clean=clean,
     )
