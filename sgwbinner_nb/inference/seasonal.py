@@ -6,6 +6,7 @@ __all__ = ['Gains', 'Knee', 'Drift', 'expected_distortions', 'measured_distortio
 # %% ../../nbs/inference/seasonal.ipynb #4d2efc5f
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +24,28 @@ from sgwbinner_nb.instrument.foregrounds import (
     follows_the_sky,
 )
 from ..instrument.modulation import stream_gains
-from ..instrument.seasons import by_stream, count_streams
+from ..instrument.seasons import by_stream, count_streams, stream_shares
 
 # %% ../../nbs/inference/seasonal.ipynb #b33472fe
+_LEAST_SWING = 0.1  # of the mean gain
+
+
+class _Swing(NamedTuple):
+    """The `size` of the gains' swing, and its derivative by each of them."""
+
+    size: Array  # (..., 1)
+    by_gains: Array  # (..., gains)
+
+
+def _swing(gains: Array, is_measured: NDArray[np.bool_]) -> _Swing:
+    weights = is_measured / is_measured.sum()
+    mean = np.sum(weights * gains, axis=-1, keepdims=True)
+    variance = np.sum(weights * (gains - mean) ** 2, axis=-1, keepdims=True)
+    size = np.sqrt(variance + (_LEAST_SWING * mean) ** 2)
+    by_gains = weights * (gains - mean + _LEAST_SWING**2 * mean) / size
+    return _Swing(size, by_gains)
+
+# %% ../../nbs/inference/seasonal.ipynb #4e7e6aa8
 _PIVOT = 1.5e-3  # Hz
 
 
@@ -36,6 +56,7 @@ class Gains:
     source: str
     nominal: Array  # (streams,): γ, when its coefficient is zero
     is_seen: NDArray[np.bool_]  # (streams,): the others keep their nominal gain
+    is_measured: NDArray[np.bool_]  # (streams,): those among them that set the swing
     steady_part: Shape | None  # u, whose error is that of τ too
 
     @property
@@ -57,7 +78,10 @@ class Gains:
         gains = slice(0, self.n_free)
         others = slice(self.n_free, None)
         growth = np.exp(coefficients[..., gains])
-        k = np.exp(coefficients[..., gains].mean(axis=-1, keepdims=True))
+        nominal = self.nominal[self.is_seen]
+        is_measured = self.is_measured[self.is_seen]
+        swing = _swing(growth * nominal, is_measured)
+        k = swing.size / _swing(nominal, is_measured).size
         gamma = self.nominal[:, None] + np.tensordot(growth - 1, table[gains], axes=1)
         rest = np.tensordot(k * coefficients[..., others], table[others], axes=1)  # k (τx + u)
         factor = gamma + rest
@@ -65,7 +89,8 @@ class Gains:
         log_gradient = table * (k[..., None] / factor)[..., None, :, :]
         by_gains = log_gradient[..., gains, :, :]
         by_gains *= (growth / k)[..., None, None]
-        by_gains += (rest / factor)[..., None, :, :] / self.n_free  # since each gain moves k
+        log_k_by_gains = swing.by_gains * growth * nominal / swing.size
+        by_gains += log_k_by_gains[..., None, None] * (rest / factor)[..., None, :, :]
         return Distorted(factor, log_gradient)
 
 # %% ../../nbs/inference/seasonal.ipynb #04f6f2c2
@@ -132,8 +157,17 @@ def _streams_that_see(foreground: Foreground, det: Detector) -> NDArray[np.bool_
     return by_stream(det, strength, axis=0) > strength.max() / 100
 
 
+class _FirstGains(NamedTuple):
+    """Each stream's `nominal` gain, and whether the data measure it."""
+
+    nominal: Array
+    is_measured: NDArray[np.bool_]
+
+
 def _seasonal_distortions(
-    det: Detector, foregrounds: tuple[Foreground, ...], nominal_gains: Callable[[Foreground], Array]
+    det: Detector,
+    foregrounds: tuple[Foreground, ...],
+    first_gains: Callable[[Foreground], _FirstGains],
 ) -> list[Distortion]:
     found: list[Distortion] = []
     for component in det.components:
@@ -154,10 +188,14 @@ def _seasonal_distortions(
             if foreground.depth_error and det.seasons > 1:
                 band = band_of_shape(foreground, det)
                 steady_part = Shape(foreground.name, foreground.depth_error, scale=1.0, band=band)
+            first = first_gains(foreground)
+            is_seen = _streams_that_see(foreground, det)
+            is_measured = first.is_measured & is_seen
             gains = Gains(
                 source=foreground.name,
-                nominal=nominal_gains(foreground),
-                is_seen=_streams_that_see(foreground, det),
+                nominal=first.nominal,
+                is_seen=is_seen,
+                is_measured=is_measured if is_measured.any() else is_seen,
                 steady_part=steady_part,
             )
             found.append(gains)
@@ -166,7 +204,10 @@ def _seasonal_distortions(
 # %% ../../nbs/inference/seasonal.ipynb #689a3417
 def expected_distortions(det: Detector, foregrounds: tuple[Foreground, ...]) -> list[Distortion]:
     """The distortions of this notebook, for a simulation or a forecast."""
-    return _seasonal_distortions(det, foregrounds, lambda _: stream_gains(det))
+    is_observed = stream_shares(det) > 0
+    return _seasonal_distortions(
+        det, foregrounds, lambda _: _FirstGains(stream_gains(det), is_measured=is_observed)
+    )
 
 
 def measured_distortions(data: Data) -> list[Distortion]:
@@ -176,7 +217,7 @@ def measured_distortions(data: Data) -> list[Distortion]:
     )
 
 
-def _rough_gains(data: Data, foreground: Foreground) -> Array:
+def _rough_gains(data: Data, foreground: Foreground) -> _FirstGains:
     gains = np.ones(count_streams(data.detector))
     galaxy = data.average(foreground)
     noise = data.cells.noise.sum(axis=0)
@@ -186,8 +227,8 @@ def _rough_gains(data: Data, foreground: Foreground) -> Array:
 
     measured = information > 10**2  # to 10%
     if not measured.any():
-        return gains
+        return _FirstGains(gains, measured)
     multiples = overlap[measured] / information[measured]
     if multiples.mean() > 0.2:  # or else there is hardly a Galaxy to measure
         gains[measured] = np.clip(multiples / multiples.mean(), 0.2, 5)
-    return gains
+    return _FirstGains(gains, measured)
