@@ -58,7 +58,7 @@ def results():
             sb.rank_templates(data, {NASTY: sb.templates.power_law}),
             sb.fisher_forecast(sb.sources.phase_transition, transition, det),
             sb.snr_map(mine, grid, {"width": 0.2}, det),
-            sb.estimation.error_maps.error_map(mine, grid, det, fixed={"width": 0.2}),
+            sb.error_map(mine, grid, det, fixed={"width": 0.2}),
             sb.run_campaign(lambda x, seed: x, sb.grid(x=[NASTY]), seed=1, progress=False),
         ]
 

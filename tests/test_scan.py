@@ -35,7 +35,11 @@ def numbers(found):
 
 @pytest.mark.parametrize(
     ("det", "foregrounds"),
-    [(sb.lisa("AET", shape_error=0.1), True), (sb.lisa("AE", seasons=4), "realistic")],
+    [
+        (sb.lisa("AET", shape_error=0.1), True),
+        (sb.lisa("AE", seasons=4), "realistic"),
+        (sb.network(sb.lisa(), sb.tianqin(years=1)), True),
+    ],
 )
 def test_rows_agree_with_direct_calls_also_after_a_narrow_line(det, foregrounds):
     widths = [0.2, 1e-4, 0.3]

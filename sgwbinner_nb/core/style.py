@@ -25,7 +25,7 @@ COLOURS = {
     "outer": "#EBEBEB",
 }
 # For several things of one role, such as detectors or posteriors.
-_SERIES = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288")
+_SERIES = ("#0072B2", "#D55E00", "#009E73", "#882255", "#56B4E9", "#E69F00", "#999933", "#332288")
 
 
 def series_colour(index: int) -> str:

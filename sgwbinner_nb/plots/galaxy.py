@@ -15,6 +15,7 @@ from ..inference.nuisance import nominal_levels
 from ..inference.results import Fit, fitted_ratios
 from ..inference.seasonal import Gains, measured_distortions
 from ..instrument.foregrounds import GalacticShape
+from ..instrument.networks import in_band
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +42,8 @@ def _find_galaxy(data: Data) -> _Galaxy:
 
 # %% ../../nbs/plots/galaxy.ipynb #b8b28896
 _GAINS_AT = 1.5e-3  # Hz
-_STYLES = (("foreground", "o"), ("reconstruction", "s"), ("pls", "^"), ("second", "D"))
+_ROLES = ("foreground", "reconstruction", "pls", "second", "noise")
+_MARKERS = "os^Dv<>"
 
 
 def _draw_gains(ax: "Axes", fit: Fit, galaxy: _Galaxy) -> None:
@@ -55,7 +57,7 @@ def _draw_gains(ax: "Axes", fit: Fit, galaxy: _Galaxy) -> None:
     has_data = fit.data.used.any(axis=1).reshape(n_channels, -1)
 
     middles = (np.arange(det.seasons) + 0.5) / det.seasons
-    for channel, (role, marker) in zip(galaxy.channels, cycle(_STYLES)):
+    for channel, role, marker in zip(galaxy.channels, cycle(_ROLES), cycle(_MARKERS)):
         shown = has_data[channel]
         ax.errorbar(
             middles[shown],
@@ -88,7 +90,8 @@ def _draw_spectrum(ax: "Axes", fit: Fit, galaxy: _Galaxy) -> None:
     ax.plot(f, curve.value, color=colour, lw=1.4, label=f"Galaxy in {plain(channel)}")
     ax.fill_between(f, curve.low, curve.high, color=colour, alpha=0.3, lw=0, label="95%")
     ax.plot(f, curve.nominal, "--", color=COLOURS["input"], lw=1, label="nominal")
-    ax.plot(f, noise, color=COLOURS["noise"], lw=1, label="noise")
+    observes = in_band(det, f)[galaxy.channels[0]]  # a member of a network has its own band
+    ax.plot(f, np.where(observes, noise, np.nan), color=COLOURS["noise"], lw=1, label="noise")
 
     galaxy_power = np.maximum(curve.value, curve.nominal)
     strength = galaxy_power / noise

@@ -8,9 +8,13 @@ from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..core.conventions import Array
 from ..core.style import COLOURS, get_axes, legend_above, plain
 from ..inference.results import Fit
+from ..instrument.detector import Detector
+from ..instrument.networks import in_band, is_network
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,6 +23,16 @@ if TYPE_CHECKING:
 _NEGLIGIBLE = 1e-6  # as a fraction of the instrument's noise
 _LOGARITHMIC_ABOVE = 3
 _WIDEST_RANGE = (0.1, 10)
+
+
+def _is_measured(det: Detector, name: str, f: Array, channel: str | None) -> NDArray[np.bool_]:
+    """Where the source `name` is within the band of its `channel`, which in a network may end."""
+    observes = in_band(det, f)
+    for row, each in enumerate(det.channels):
+        has_source = name in [component.name for component in each.noise]
+        if each.name == channel or (channel is None and has_source):
+            return observes[row]
+    return observes.any(axis=0)  # a foreground
 
 
 def plot_noise_curves(fit: Fit, ax: "Axes | None" = None, *, channel: str | None = None) -> "Axes":
@@ -30,15 +44,19 @@ def plot_noise_curves(fit: Fit, ax: "Axes | None" = None, *, channel: str | None
         raise TypeError(f"expected a fit, as from fit_global, not {type(fit).__name__}")
     ax = get_axes(ax, size=(7.0, 3.4))
     f = np.geomspace(*fit.data.band, 400)
-    instrument_noise = fit.data.detector.omega_sensitivity(f, channel)
+    det = fit.data.detector
 
     roles = cycle(("noise", "reconstruction", "foreground", "pls", "second"))
-    for name, role in zip(fit.noise, roles, strict=False):
+    dashes = cycle(["-"] * 5 + ["--"] * 5)  # for when the colours come round again
+    for name, role, style in zip(fit.noise, roles, dashes, strict=False):
         curve = fit.noise_curve(name, f, channel=channel)
-        matters = curve.nominal > _NEGLIGIBLE * instrument_noise
+        matters = curve.nominal > _NEGLIGIBLE * det.omega_sensitivity(f, channel)
+        matters &= _is_measured(det, name, f, channel=channel)
+        if is_network(det) and not matters.any():
+            continue
         nominal = np.where(matters, curve.nominal, np.nan)
         colour = COLOURS[role]
-        ax.plot(f, curve.value / nominal, color=colour, label=plain(name))
+        ax.plot(f, curve.value / nominal, style, color=colour, label=plain(name))
         ax.fill_between(f, curve.low / nominal, curve.high / nominal, color=colour, alpha=0.2, lw=0)
 
     ax.axhline(1, color=COLOURS["input"], ls=":", lw=1, label="nominal")

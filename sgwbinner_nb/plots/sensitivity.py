@@ -4,7 +4,7 @@
 __all__ = ['Detectors', 'plot_strain_sensitivity', 'draw_foregrounds', 'plot_sensitivity']
 
 # %% ../../nbs/plots/sensitivity.ipynb #e38c4b7e
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -40,7 +40,7 @@ def _scaled_strain_sensitivity(det: Detector, f: Array, factors: Array) -> Array
     factors = np.maximum(factors, _SMALLEST_FACTOR)
     omega_by_channel = np.tensordot(factors**2, det.noise_shapes(f), axes=1)
     omega_per_unit_psd = omega_from_psd(f, np.array(1.0))
-    return combine_channels(omega_by_channel) / omega_per_unit_psd
+    return combine_channels(omega_by_channel, det.channels) / omega_per_unit_psd
 
 
 def plot_strain_sensitivity(det: Detector | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -160,14 +160,20 @@ def _colour_by_detector(ax: "Axes", drawn: list[_Drawn]) -> None:
     for line in [line for line in ax.lines if line.get_gid() == _KEY]:
         line.remove()
 
-    by_meaning = {}
+    examples = {}
+    owners = defaultdict(list)
     for index, (each, name) in enumerate(zip(drawn, _names(drawn), strict=True)):
         for curve in each.curves:
             curve.line.set(color=series_colour(index), ls=curve.dashes, lw=curve.width, label="_")
-            by_meaning[curve.meaning] = curve
+            examples[curve.meaning] = curve
+            owners[curve.meaning].append(name)
         each.curves[1].line.set_label(name)
-    for meaning, curve in by_meaning.items():
-        ax.plot([], [], color="#555555", ls=curve.dashes, lw=curve.width, label=meaning, gid=_KEY)
+
+    for meaning, curve in examples.items():
+        is_shared = len(owners[meaning]) > 1 or len(drawn) == 1
+        colour = "#555555" if is_shared else curve.line.get_color()
+        label = meaning if is_shared else f"{meaning}: {owners[meaning][0]}"
+        ax.plot([], [], color=colour, ls=curve.dashes, lw=curve.width, label=label, gid=_KEY)
 
 
 def _frame(ax: "Axes", drawn: list[_Drawn]) -> None:

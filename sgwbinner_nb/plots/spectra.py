@@ -15,6 +15,7 @@ from ..core.style import COLOURS, legend_above, spectrum_axes
 from ..data.data import Data
 from ..inference.results import Fit
 from ..instrument.foregrounds import Foreground
+from ..instrument.networks import in_band
 from ..method.binner import Reconstruction
 from ..method.sensitivity import pls
 from .seasons import channel_modes, mean_over_seasons
@@ -34,7 +35,9 @@ def _nominal_curves(foregrounds: tuple[Foreground, ...], f: Array) -> dict[str, 
 
 def _draw_data(ax: "Axes", data: Data, *, noise: Array, noise_label: str) -> None:
     """The power as dots, and the `noise` of the streams as a line for each channel."""
-    power = mean_over_seasons(data, data.power)
+    observes = in_band(data.detector, data.f)  # a network's members have bands of their own
+    power = np.where(observes, mean_over_seasons(data, data.power), np.nan)
+    noise = np.where(observes, mean_over_seasons(data, noise), np.nan)
     size = 2.5
     if data.detector.seasons > 1:
         power = np.where(channel_modes(data) > 0, power, np.nan)
@@ -46,7 +49,7 @@ def _draw_data(ax: "Axes", data: Data, *, noise: Array, noise_label: str) -> Non
     follows_gap = data.cells.f_low[1:] > 1.001 * data.cells.f_high[:-1]
     gaps = np.flatnonzero(follows_gap) + 1
     f_with_breaks = np.insert(data.f, gaps, np.nan)
-    for index, channel_noise in enumerate(mean_over_seasons(data, noise)):
+    for index, channel_noise in enumerate(noise):
         noise_with_breaks = np.insert(channel_noise, gaps, np.nan)
         label = noise_label if index == 0 else None
         ax.plot(f_with_breaks, noise_with_breaks, color=COLOURS["noise"], lw=1, label=label)

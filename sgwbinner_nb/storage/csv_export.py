@@ -19,11 +19,13 @@ from numpy.typing import ArrayLike
 from ..core.checks import evaluate, frequencies, probability
 from ..core.conventions import Array
 from ..core.files import atomic_path
+from ..data.removed import Removed
 from ..estimation.error_maps import ErrorMap
 from ..estimation.fisher import Forecast
 from ..estimation.maps import SnrMap
 from ..estimation.sampling import Posterior
 from ..inference.results import Fit
+from ..instrument.detector import combine_channels
 from ..method.binner import Reconstruction
 from ..method.sensitivity import pls
 from ..method.threshold import ThresholdScan
@@ -50,8 +52,7 @@ def _fitted_noise(fit: Fit, f: Array) -> Array:
     for channel in fit.data.detector.channels:
         curves = [fit.noise_curve(part.name, f, channel=channel.name) for part in channel.noise]
         in_channels.append(sum(curve.value for curve in curves))
-    # The channels' squared SNRs add, and so do their inverse squared noises.
-    return np.sum(np.array(in_channels) ** -2.0, axis=0) ** -0.5
+    return combine_channels(np.array(in_channels), fit.data.detector.channels)
 
 
 def _fit_columns(fit: Fit, f: Array, levels: Sequence[float]) -> dict[str, Array]:
@@ -207,8 +208,9 @@ def export_csv(
 
     `f` gives the rows in Hz, by default about 1,000 across the fit's range. Each of `levels` gets
     a low and a high column. A map or either kind of scan gets a row for each of its points, a
-    forecast or a dict of forecasts one for each parameter, and a posterior one for each sample. A
-    `path` with the suffix of another format, such as ".tex", is refused.
+    forecast or a dict of forecasts one for each parameter, a posterior one for each sample, and
+    `data.removed` one for each line and burst. A `path` with the suffix of another format, such as
+    ".tex", is refused.
     """
     check_suffix(path, writer="export_csv", suffix=".csv")
     results = list(result.values()) if isinstance(result, Mapping) else [result]
@@ -223,6 +225,8 @@ def export_csv(
         columns = _forecast_columns(result)
     elif isinstance(result, Posterior):
         columns = _posterior_columns(result)
+    elif isinstance(result, Removed):
+        columns = result.columns()
     elif _is_frame(result):
         columns = _frame_columns(result)
     else:
