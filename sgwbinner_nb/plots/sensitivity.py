@@ -20,7 +20,7 @@ from sgwbinner_nb.core.style import (
     series_colour,
     spectrum_axes,
 )
-from ..data.data import allowances
+from ..inference.nuisance import nuisance_at
 from ..instrument.detector import Detector, combine_channels
 from ..instrument.foregrounds import Foreground, Foregrounds, listed_foregrounds
 from ..method.binned_sensitivity import binned_pls
@@ -112,7 +112,7 @@ def _draw_curves(
 ) -> list[_Curve]:
     f = np.geomspace(det.f_min, det.f_max, 2000)
     if marginal is None:
-        marginal = bool(allowances(det, foregrounds))
+        marginal = det.seasons > 1 or bool(nuisance_at(f, det, foregrounds).distortions)
 
     def curve(omega: Array, meaning: str, *, role: str, dashes: str = "-") -> _Curve:
         (line,) = ax.plot(f, omega, dashes, color=COLOURS[role], label=meaning)
@@ -246,7 +246,8 @@ def plot_sensitivity(
             ax, each, snr=snr, n_bins=n_bins, foregrounds=listed, marginal=marginal
         )
         drawn.append(_Drawn(det=each, name=name, curves=curves, foregrounds=listed))
-        _draw_new_foregrounds(ax, drawn, f)
+    for n_so_far in range(len(drawn) - len(named), len(drawn)):
+        _draw_new_foregrounds(ax, drawn[: n_so_far + 1], f)
     vars(ax)["_detectors"] = drawn
 
     if len(drawn) > 1 or drawn[0].name is not None:
