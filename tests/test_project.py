@@ -118,7 +118,7 @@ def test_a_small_job_imports_little():
     }
     for job, more in jobs.items():
         loaded = set(run(f"{job}; import sys; print(*sys.modules)").split())
-        assert not loaded & {"lmfit", "scipy.stats", "matplotlib", *more}, job
+        assert not loaded & {"lmfit", "scipy.stats", "matplotlib", "pandas", *more}, job
 
 
 def test_every_public_name_and_module_is_an_attribute():
