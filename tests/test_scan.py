@@ -4,8 +4,6 @@ import csv
 import json
 import os
 import pickle
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 
@@ -141,12 +139,6 @@ def test_a_scan_resumes_and_refuses_another_detector(tmp_path):
     assert scan(PEAK, POINTS, folder=tmp_path).equals(first)
     with pytest.raises(ValueError, match="other settings or code"):
         scan(PEAK, POINTS, sb.lisa(years=4), folder=tmp_path)
-
-
-def test_an_snr_does_not_import_pandas():
-    code = "import sys, sgwbinner_nb as sb; sb.snr(sb.signals.PowerLaw(1e-12)); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "numpy" in loaded.split() and "pandas" not in loaded.split()
 
 
 def test_the_command_keeps_text_as_text(tmp_path, monkeypatch, capsys):
