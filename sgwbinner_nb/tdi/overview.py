@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['EDGES', 'POINTS', 'LEAK_INTO_T', 'as_channel', 'noise_psds', 'Overview', 'overview_channels', 'OverviewSums',
-           'overview_of_series', 'Explanation', 'explain']
+           'overview_of_series', 'overview_of_spectra', 'Explanation', 'explain']
 
 # %% ../../nbs/tdi/overview.ipynb #e6a623b7
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ from sgwbinner_nb.tdi.periodograms import (
     segments,
 )
 from .slots import Plan
-from .time_domain import arm_length, null_spacing, transfer
+from .time_domain import arm_length, noise_psd, null_spacing, transfer
 
 # %% ../../nbs/tdi/overview.ipynb #94a9c29b
 EDGES = np.concatenate([np.geomspace(2e-5, 0.1, 90)[:-1], np.linspace(0.1, 1, 91)])  # of Nyquist
@@ -178,6 +178,36 @@ def overview_of_series(plan: Plan, samples: Array) -> Overview | None:
         window = segment.window()
         sums.add(amplitudes(segment.samples, window, plan.dt, plan.generation), window)
     return sums.overview()
+
+# %% ../../nbs/tdi/overview.ipynb #49e6c0f5
+def overview_of_spectra(plan: Plan, *, f: Array, psd: Array, modes: Array) -> Overview | None:
+    """The overview of `psd` and `modes`, of shape (series, seasons, f), that end at Nyquist."""
+    channels = overview_channels(plan.det, has_T=plan.series == "AET")
+    if not channels:
+        return None
+    names = [channel.name for channel in plan.det.channels if channel.name != "T"]
+    series_by_row = [[plan.series.index(name) for name in names], [-1]]
+    bins = np.searchsorted(f[-1] * EDGES[1:-1], f)
+    step = np.minimum(np.diff(f, prepend=-np.inf), np.diff(f, append=np.inf))
+    is_resolved = (f > _FIRST_HARMONIC * step) & (f > f[-1] * EDGES[0])
+
+    total = np.zeros((len(channels), len(POINTS)))
+    weighted = np.zeros_like(total)
+    for row, (channel, series) in enumerate(zip(channels, series_by_row, strict=False)):
+        counts = modes[series] * is_resolved
+        ratio = psd[series] / noise_psd(channel, f, plan.generation).clip(min=1e-100)
+        total[row] = np.bincount(bins, counts.sum(axis=(0, 1)), minlength=len(POINTS))
+        weighted[row] = np.bincount(bins, np.sum(counts * ratio, axis=(0, 1)), len(POINTS))
+
+    noise = noise_psds(channels, f[-1] * POINTS, plan.generation).sum(axis=0).mean(axis=-1)
+    return Overview(
+        channels=channels,
+        generation=plan.generation,
+        nyquist=float(f[-1]),
+        band=(plan.det.f_min, plan.det.f_max),
+        psd=noise * weighted / np.where(total > 0, total, 1),
+        modes=total,
+    )
 
 # %% ../../nbs/tdi/overview.ipynb #bbf2d1ee
 LEAK_INTO_T = 1e-3  # of the power in A or E; arms that differ by 1% give about a tenth of this

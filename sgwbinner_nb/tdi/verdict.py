@@ -8,7 +8,7 @@ from ..core.caveats import Caveat
 from ..core.conventions import Array
 from ..data.data import Data
 from .aliasing import find_droop, find_thinning, remark_on_red_excess
-from .combination import wrong_channel, wrong_combination
+from .combination import loud_T, wrong_channel, wrong_combination
 from .mismatch import find_mismatch, mismatch_caveat, misplaced_nulls
 from .overview import Overview
 
@@ -16,10 +16,13 @@ from .overview import Overview
 def gross_fault(
     data: Data, view: Overview | None, series: str, directions: Array | None = None
 ) -> Caveat | None:
-    """Why `data` of one season, made from these `series`, are not what they claim, or None."""
+    """Why `data` of one season, made from these `series`, are not what they claim, or None.
+
+    `directions` is the matrix C of the series' long waves, which spectra lack.
+    """
     thinning = find_thinning(view)
-    if directions is not None and not thinning.is_seen:
-        combination = wrong_combination(directions, series)
+    if not thinning.is_seen:
+        combination = loud_T(view) if directions is None else wrong_combination(directions, series)
         if combination is not None:
             return combination
 
@@ -35,7 +38,7 @@ def faint_fault(data: Data, view: Overview | None, series: str) -> Caveat | None
     """A reason to doubt `data` that have no gross fault and no glitch, or None."""
     return (
         misplaced_nulls(data)
-        or find_droop(view)
         or wrong_channel(view, series)
+        or find_droop(view)
         or remark_on_red_excess(view)
     )
