@@ -109,6 +109,7 @@ from .tdi.diagnostics import (
     stationarity as stationarity,
 )
 from .tdi.files import read_tdi as read_tdi
+from .tdi.spectra import from_spectra as from_spectra
 from .tdi.time_domain import simulate_timeseries as simulate_timeseries
 from .tdi.timeseries import from_timeseries as from_timeseries
 
