@@ -129,7 +129,7 @@ def test_a_map_is_saved_whole_and_as_a_table(marginal, tmp_path):
     assert (repr(loaded), loaded.grid) == (repr(found), found.grid)
     for name in ("snr", "marginal_snr", "doubtful"):
         np.testing.assert_array_equal(getattr(loaded, name), getattr(found, name), strict=True)
-    assert sb.plot_snr_map(loaded, Figure().subplots()).get_xlabel() == "wall_speed"
+    assert sb.plot_snr_map(loaded, Figure().subplots()).get_xlabel() == r"$\xi_w$"
 
     sb.save(found, tmp_path / "map.csv")
     table = np.genfromtxt(tmp_path / "map.csv", delimiter=",", names=True)

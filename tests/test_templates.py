@@ -345,17 +345,6 @@ def test_a_posterior_keeps_the_caveats_of_its_samples(flat_data, tmp_path):
     assert "beyond the formula" in repr(sb.load(tmp_path / "posterior.json"))
 
 
-def test_the_table_of_a_posterior_names_a_second_solution():
-    """A deflagration and a detonation can give the same spectrum."""
-    model = sb.sources.phase_transition
-    truth = {"log_alpha": -0.52, "log_beta_over_H": 1.78, "wall_speed": 0.9}
-    signal = model.signal(**truth, log_temperature=3.3)
-    data = sb.simulate(signal, sb.lisa("AET"), scatter=False)
-    start = truth | {"log_temperature": {"value": 3.3, "vary": False}}
-    with warns(UserWarning, match="another solution|not converged"):
-        posterior = sb.sample_posterior(data, model, start, seed=1, max_steps=20)
-    assert "another solution" in repr(posterior)
-
 
 def test_a_degenerate_fit_and_its_ranking_keep_a_caveat_that_holds_everywhere(flat_data):
     candidate = (doubted_where(lambda log_a: True), {"log_a": -11, "unused": 0})

@@ -3,59 +3,92 @@
 # %% auto #0
 __all__ = ['BayesFactor', 'log_bayes_factor']
 
-# %% ../../nbs/estimation/bayes_factor.ipynb #6d467c38
+# %% ../../nbs/estimation/bayes_factor.ipynb #fee09e91
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import qmc
 
 from ..core.caveats import Caveat, warn_of
-from ..core.checks import choice, evaluate, finite, warn_caller
+from ..core.checks import choice, finite
 from ..core.conventions import Array, Seed
 from ..core.values import Estimate, Record, Table
 from ..data.data import Data, check_trust
 from sgwbinner_nb.estimation.integration import (
     WANTED_ERROR,
-    Integral,
-    importance_integral,
+    bridge_integral,
     log_mean,
     nested_integral,
 )
-from .parameters import Model
+from .marginal_likelihood import MarginalLikelihood
+from .mixtures import Target
+from .modes import Survey, survey_modes
+from .parameters import Model, Priors
+from .progress import Report, progress_line
+from .sampler import overlooked_caveats, run_sampler, target_of
 from .template_fits import region_caveats, unresolved_caveats
 from .template_likelihood import TemplateLikelihood, template_likelihood
-from .template_search import Point, best_point
-from .trials import starting_points
+from .template_search import best_point
+from .trials import spread_evenly, starting_points
 from ..inference.fitting import Solution, fit_noise
 from ..inference.likelihood import Likelihood
-from ..inference.marginalisation import LinearNuisance
 from ..inference.profile import Profile
 from ..method.simulation import seeded
 from ..models.caveats import collect_caveats
-from ..models.priors import Prior, prior_notes
-from ..models.templates import Template
+from ..models.priors import Prior, Uniform, checked_prior, prior_notes
 
-# %% ../../nbs/estimation/bayes_factor.ipynb #fa59ab08
-def _problem_within(
-    data: Data, model: Model, ranges: Mapping[str, Any] | None
-) -> TemplateLikelihood:
-    """The likelihood of `model`, with each free parameter bounded by its range."""
-    if not isinstance(ranges, Mapping | None):
-        raise TypeError(f"ranges must be a dict such as {{'a': (-15, -11)}}, not {ranges!r}")
+# %% ../../nbs/estimation/bayes_factor.ipynb #cd6b9ee8
+@dataclass(frozen=True, eq=False, repr=False)
+class BayesFactor(Estimate, Record):
+    """The `value` of ln B for the model of this `name` against no signal, and its numerical
+    `error`. `priors` are those that were in force, and `caveats` the reasons to distrust it.
+    """
+
+    name: str = "model"
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    caveats: tuple[Caveat, ...] = ()
+
+    def __post_init__(self) -> None:
+        Estimate.__post_init__(self)
+        Record.__post_init__(self)
+
+    def __repr__(self) -> str:
+        return repr(self._table())
+
+    def _table(self) -> Table:
+        return Table(
+            title=f"Bayes factor of {self.name} against no signal",
+            columns=(),
+            rows=(("ln B", Estimate(self.value, self.error)),),
+            notes=(*prior_notes(self.priors), *map(str, self.caveats)),
+        )
+
+# %% ../../nbs/estimation/bayes_factor.ipynb #67701a8a
+def _problem_within(data: Data, model: Model, ranges: Priors, priors: Priors) -> TemplateLikelihood:
+    """The likelihood of `model`, under the `ranges` and the `priors`."""
+    for given in (ranges, priors):
+        if not isinstance(given, Mapping | None):
+            raise TypeError(f"priors must be a dict, as {{'a': sb.Uniform(0, 1)}}, not {given!r}")
+    stated = {name: checked_prior(name, given) for name, given in (priors or {}).items()}
     start: dict[str, Any] = {}
     for name, given in (ranges or {}).items():
-        if np.shape(given) == (2,):
+        if name in stated:
+            raise ValueError(f"{name} is in both ranges and priors: keep it in priors")
+        if isinstance(given, Mapping) or hasattr(given, "vary"):  # as a fit's start has it
+            start[name] = given
+        elif np.shape(given) == (2,):
             low, high = (finite(f"each end of the range of {name}", end) for end in given)
-            start[name] = {"min": low, "max": high}
+            stated[name] = Uniform(low, high)
         else:
-            start[name] = {"value": finite(f"{name}, if not (low, high),", given), "vary": False}
+            stated[name] = checked_prior(name, given)
 
-    problem = template_likelihood(data, model, start)
-    for name, width in zip(problem.space.free, problem.space.widths, strict=True):
-        if np.isinf(width):
-            raise ValueError(f"give a range for {name}, as in ranges={{'{name}': (low, high)}}")
+    problem = template_likelihood(data, model, start, priors=stated)
+    for name, prior in problem.space.free_priors.items():
+        if not prior.is_proper:
+            raise ValueError(
+                f"give a range for {name}, as in priors={{{name!r}: sb.Uniform(low, high)}}"
+            )
     return problem
 
 # %% ../../nbs/estimation/bayes_factor.ipynb #35b2033b
@@ -78,55 +111,7 @@ def _draw_log_marginal(
     log_det_fisher = np.linalg.slogdet(noise_fit.fisher).logabsdet
     return float(d @ d - chi2 - log_det_fisher) / 2
 
-# %% ../../nbs/estimation/bayes_factor.ipynb #22feed99
-class _StandIn:
-    """χ² marginalised over a linear noise model, at points u of the ranges' unit cube."""
-
-    def __init__(self, problem: TemplateLikelihood, best: Point) -> None:
-        likelihood = problem.likelihood
-        self.problem = problem
-        self.best_signal = problem.expand(problem.free_part(best.values)).power
-        self.noise_values = fit_noise(likelihood, self.best_signal).noise_values
-
-        noise = likelihood.nuisance.expand(self.noise_values)
-        misfit = likelihood.misfit(self.best_signal + noise.power)
-        self._residuals = misfit.residuals.ravel()
-        self._residual_per_power = misfit.derivative
-        # We work with residuals in place of powers, so every weight is 1.
-        self._nuisance = LinearNuisance(
-            gradient=(noise.gradient * misfit.derivative).reshape(self.noise_values.size, -1),
-            weight=np.ones(self._residuals.size),
-            precision=likelihood.prior.precision,
-            offset=self.noise_values - likelihood.prior.mean,
-        )
-
-    def _parameters(self, u: Array) -> Array:
-        space = self.problem.space
-        return space.low + space.widths * u
-
-    def signal(self, u: Array) -> Array | None:
-        """The model in each channel and cell, or None where it is not allowed."""
-        return self.problem.signal(self._parameters(u))
-
-    def chi2(self, u: Array) -> float:
-        """−2 ln m̃, relative to the best fit."""
-        signal = self.signal(u)
-        if signal is None:
-            return np.inf
-        r = self._residuals
-        c = (self._residual_per_power * (signal - self.best_signal)).ravel()
-        at_fixed_noise = c @ (c + 2 * r)  # |r + c|² − |r|²
-        return float(at_fixed_noise - self._nuisance.gain(excess=-(r + c)))
-
-    def fisher(self, u: Array) -> Array:
-        """The Fisher matrix of u, with the noise marginalised."""
-        gradient = self.problem.expand(self._parameters(u)).gradient
-        by_parameters = (gradient * self._residual_per_power).reshape(u.size, -1)
-        by_u = self.problem.space.widths[:, None] * by_parameters
-        rows = self._nuisance.residuals(by_u)
-        return rows @ rows.T
-
-# %% ../../nbs/estimation/bayes_factor.ipynb #bd2fcdfe
+# %% ../../nbs/estimation/bayes_factor.ipynb #9e675f32
 _FEWEST_DRAWS = 40
 _MOST_DRAWS = 600
 _BATCH = 20
@@ -142,182 +127,163 @@ def _log_mean_of_draws(draw: Callable[[], float]) -> Estimate:
     return mean
 
 
-def _log_correction(stand_in: _StandIn, integral: Integral, rng: np.random.Generator) -> Estimate:
-    """ln of the true integral over the stand-in's."""
-    likelihood = stand_in.problem.likelihood
+def _log_correction(
+    marginal: MarginalLikelihood,
+    target: Target,
+    points: Array,
+    *,
+    rng: np.random.Generator,
+    report: Report,
+) -> Estimate:
+    """ln of the true integral over that of the `target`, whose samples are the `points`."""
+    problem = marginal.problem
 
     def draw_log_ratio() -> float:
-        u = rng.choice(integral.points, p=integral.shares)
-        signal = stand_in.signal(u)
-        assert signal is not None
-        noise_fit = fit_noise(likelihood, signal, start=stand_in.noise_values)
-        log_marginal = _draw_log_marginal(likelihood, signal, noise_fit=noise_fit, rng=rng)
-        return log_marginal + stand_in.chi2(u) / 2
+        report("marginalising the noise in full")
+        x = rng.choice(points)
+        signal = problem.signal(x)
+        if signal is None:  # the model is undefined between two knots
+            return -np.inf
+        noise_fit = marginal.full_fit(x)
+        in_full = _draw_log_marginal(problem.likelihood, signal, noise_fit=noise_fit, rng=rng)
+        return in_full - target.log_likelihood(x[None])[0]
 
     return _log_mean_of_draws(draw_log_ratio)
 
 
-def _log_evidence_of_noise(
-    likelihood: Likelihood, noise_only: Solution, rng: np.random.Generator
-) -> Estimate:
-    """ln m(0)."""
-    no_signal = np.zeros_like(likelihood.power)
+def _log_marginal_of(likelihood: Likelihood, signal: Array, rng: np.random.Generator) -> Estimate:
+    """ln m of one `signal`."""
+    noise_fit = fit_noise(likelihood, signal)
     return _log_mean_of_draws(
-        lambda: _draw_log_marginal(likelihood, no_signal, noise_fit=noise_only, rng=rng)
+        lambda: _draw_log_marginal(likelihood, signal, noise_fit=noise_fit, rng=rng)
     )
 
-# %% ../../nbs/estimation/bayes_factor.ipynb #578bdafe
-_N_TRIALS = 256
-_N_SURVEYED = 2048  # if the model is undefined at some of the trials
+# %% ../../nbs/estimation/bayes_factor.ipynb #0e2c4e65
+_N_FIRST = 256
+_N_SURVEYED = 2048  # if the model is undefined at some of the first
 _N_FREQUENCIES = 50  # at which we ask whether it is defined
 
 
-class _Survey(NamedTuple):
-    """Points that fill the `prior`, `trials` for the search, and ln of the allowed share."""
+class _Allowed(NamedTuple):
+    """Some `points` that fill the allowed part of the prior, and the `log_share` of that part."""
 
-    prior: Array
-    trials: Array
-    log_allowed_share: Estimate
+    points: Array
+    log_share: Estimate
 
 
-def _spread_evenly(problem: TemplateLikelihood) -> Array:
-    """Points that fill the ranges evenly, however few of the first are taken."""
+def _allowed_part(problem: TemplateLikelihood) -> _Allowed:
     if problem.n_free == 0:
-        return np.empty((2, 0))  # two, since a mean needs that many to have an error
-    halton = qmc.Halton(problem.n_free, scramble=False)
-    in_cube = halton.random(1 + _N_SURVEYED)[1:]  # the first is a corner
-    return problem.space.low + problem.space.widths * in_cube
-
-
-def _survey(problem: TemplateLikelihood) -> _Survey:
-    family = problem.family
+        return _Allowed(np.empty((1, 0)), log_share=Estimate(0, 0))
     all_f = problem.likelihood.data.f
     f = all_f[:: 1 + all_f.size // _N_FREQUENCIES]
+    points = spread_evenly(_N_SURVEYED, problem.n_free)
+    for k, prior in enumerate(problem.space.free_priors.values()):
+        points[:, k] = prior.quantile(points[:, k])
 
-    points = _spread_evenly(problem)
-    if all(family(x, f) is not None for x in points[:_N_TRIALS]):
-        points = points[:_N_TRIALS]
-        allowed = np.full(len(points), True)
+    allowed = np.isfinite(problem.family.at_points(points[:_N_FIRST], f)[:, 0])
+    if not allowed.all():
+        allowed = np.isfinite(problem.family.at_points(points, f)[:, 0])
+    if not allowed.any():
+        raise ValueError("the model is undefined nearly everywhere in its priors: narrow them")
+    log_share = log_mean(np.where(allowed, 0, -np.inf))
+    return _Allowed(points[np.flatnonzero(allowed)[:_N_FIRST]], log_share)
+
+# %% ../../nbs/estimation/bayes_factor.ipynb #0b0248fd
+def _validity_caveats(problem: TemplateLikelihood, posterior: Array, prior: Array) -> list[Caveat]:
+    """The caveats of points that fill the `posterior`, or else of those that fill the `prior`."""
+    evenly_spaced = np.linspace(0, len(posterior) - 1, 100).astype(int)
+    of_posterior = region_caveats(problem, posterior[evenly_spaced], region="posterior")
+    return of_posterior or region_caveats(problem, prior, region="prior", least_share=0.5)
+
+# %% ../../nbs/estimation/bayes_factor.ipynb #22952aa5
+_MOST_STEPS = 5000
+_NOT_CONVERGED = Caveat(
+    kind="not_converged",
+    text='its chain has not converged: narrow the priors, or compare with method="nested"',
+)
+
+
+class _Evidence(NamedTuple):
+    """The `terms` whose sum is ln of an evidence, `points` of the posterior, and any `caveats`."""
+
+    terms: list[Estimate]
+    points: Array
+    caveats: list[Caveat]
+
+
+def _evidence(
+    survey: Survey, *, method: str, rng: np.random.Generator, report: Report
+) -> _Evidence:
+    marginal = survey.landscape.marginal
+    caveats = []
+    if method == "nested":
+        target = target_of(survey)
+        integral = nested_integral(target, rng, report)
     else:
-        allowed = np.array([family(x, f) is not None for x in points])
-    prior = points[allowed][: _N_TRIALS if problem.n_free else 1]
+        run = run_sampler(survey, rng=rng, max_steps=_MOST_STEPS, report=report)
+        target = run.target
+        integral = bridge_integral(target, run.chain, rng)
+        if not run.chain.converged:
+            caveats.append(_NOT_CONVERGED)
+        caveats += overlooked_caveats(marginal, run)
+    correction = _log_correction(marginal, target, integral.points, rng=rng, report=report)
+    return _Evidence([integral.log_value, correction], integral.points, caveats)
 
-    # If no point is allowed, this says what is wrong with the first.
-    evaluate(family.spectrum(prior[0] if len(prior) else points[0]), f, "the model")
-
-    trials = prior
-    if isinstance(family.model, Template) and problem.n_free:
-        trials = np.vstack([trials, starting_points(problem)])
-    log_allowed_share = log_mean(np.where(allowed, 0, -np.inf))
-    return _Survey(prior=prior, trials=trials, log_allowed_share=log_allowed_share)
-
-# %% ../../nbs/estimation/bayes_factor.ipynb #a1de2021
-def _peaks(stand_in: _StandIn, best: Point) -> Array:
-    """The best fit and its rivals, just inside the unit cube."""
-    problem = stand_in.problem
-    x = np.array([problem.free_part(values) for values in (best.values, *best.rivals)])
-    in_cube = np.clip((x - problem.space.low) / problem.space.widths, 1e-12, 1 - 1e-12)
-    return np.array([u for u in in_cube if np.isfinite(stand_in.chi2(u))])
-
-
-def _integrate(
-    stand_in: _StandIn, best: Point, *, method: str, rng: np.random.Generator
-) -> Integral:
-    """The integral of the stand-in over the unit cube."""
-    dimensions = stand_in.problem.n_free
-    if dimensions == 0:
-        return Integral(log_value=0.0, error=0.0, points=np.empty((1, 0)), shares=np.ones(1))
-
-    if method != "nested":
-        peaks = _peaks(stand_in, best)
-        integral = importance_integral(stand_in.chi2, stand_in.fisher, peaks=peaks, rng=rng)
-        if integral.sound:
-            return integral
-        if method == "importance":
-            warn_caller("importance sampling is not sound here: its error may be too small")
-            return integral
-    return nested_integral(stand_in.chi2, dimensions, rng)
-
-# %% ../../nbs/estimation/bayes_factor.ipynb #8af791ce
-_N_POSTERIOR_POINTS = 100
-
-
-def _validity_caveats(
-    problem: TemplateLikelihood, survey: _Survey, integral: Integral
-) -> list[Caveat]:
-    # Even steps through the sum of the weights pick points that all weigh the same.
-    steps = (np.arange(_N_POSTERIOR_POINTS) + 0.5) / _N_POSTERIOR_POINTS
-    picked = np.searchsorted(np.cumsum(integral.shares), steps)
-    posterior = problem.space.low + problem.space.widths * integral.points[picked]
-
-    of_posterior = region_caveats(problem, posterior, region="posterior")
-    return of_posterior or region_caveats(problem, survey.prior, region="prior", least_share=0.5)
-
-# %% ../../nbs/estimation/bayes_factor.ipynb #e1ae9a69
-@dataclass(frozen=True, eq=False, repr=False)
-class BayesFactor(Estimate, Record):
-    """The `value` of ln B for the model of this `name` against no signal, and its numerical
-    `error`. `priors` are those that were in force, and `caveats` the reasons to distrust it.
-    """
-
-    name: str = "model"
-    priors: Mapping[str, Prior] = field(default_factory=dict)
-    caveats: tuple[Caveat, ...] = ()
-
-    def __post_init__(self) -> None:
-        Estimate.__post_init__(self)
-        Record.__post_init__(self)
-
-    __repr__ = Record.__repr__
-
-    def _table(self) -> Table:
-        return Table(
-            title=f"Bayes factor of {self.name} against no signal",
-            columns=(),
-            rows=(("ln B", Estimate(self.value, self.error)),),
-            notes=(*prior_notes(self.priors), *map(str, self.caveats)),
-        )
-
-
+# %% ../../nbs/estimation/bayes_factor.ipynb #ba3a4322
 def log_bayes_factor(
     data: Data,
     model: Model,
-    ranges: Mapping[str, Any] | None = None,
+    ranges: Priors = None,
     *,
+    priors: Priors = None,
     seed: Seed = None,
     method: str = "auto",
-) -> Estimate:
+    progress: bool | None = None,
+) -> BayesFactor:
     """ln B of `model(f, **params)` against no signal in `data`, with its numerical error.
 
-    `ranges` maps each parameter to the (low, high) of a flat prior, or to a number at which it is
-    fixed. One that is left out keeps its default value, or else a built-in template's own range.
-    The noise and foregrounds of the data are marginalised. `method` is "importance", "nested"
-    (which needs the sampling extra), or "auto": the first where it is sound, and else the second.
-    `seed` makes the result repeatable. The difference of two results compares two models.
-    Warns if the model's formula is in doubt over a tenth of the posterior, or half of the prior.
+    `priors` maps names to a `Uniform`, a `Normal` or a number that fixes the parameter; `ranges`
+    is an older name for it. What it leaves out keeps a template's own prior, or else the function's
+    default. The noise and foregrounds of the data are marginalised. `method` is "auto" or
+    "importance" for the sampler of `sample_posterior`, or "nested", which needs the sampling extra.
+    `seed` makes the result repeatable, and `progress` is as for a posterior. The difference of two
+    values compares two models. Warns if the model's formula is in doubt over a tenth of the
+    posterior, or half of the prior.
     """
     choice("method", method, ("auto", "importance", "nested"))
     check_trust(data, "Bayes factor")
     rng, _ = seeded(seed)
-    problem = _problem_within(data, model, ranges)
-    noise_only = fit_noise(problem.likelihood)
+    problem = _problem_within(data, model, ranges=ranges, priors=priors)
+    likelihood = problem.likelihood
 
-    with collect_caveats(), np.errstate(all="ignore"):  # wild points are rejected by their χ²
-        survey = _survey(problem)
-        best = best_point(problem, survey.trials, noise_only.chi2, effort=8)
-
-        stand_in = _StandIn(problem, best)
-        integral = _integrate(stand_in, best, method=method, rng=rng)
-        correction = _log_correction(stand_in, integral, rng)
-        of_noise = _log_evidence_of_noise(problem.likelihood, noise_only, rng)
+    # Wild points are rejected by their χ², and what the model says of them does not matter.
+    line = progress_line("Bayes factor", progress)
+    with line as report, collect_caveats(), np.errstate(all="ignore"):
+        best = best_point(problem, starting_points(problem), fit_noise(likelihood).chi2)
+        allowed = _allowed_part(problem)
+        if problem.n_free:
+            survey = survey_modes(problem, best, report)
+            best = survey.best
+            evidence = _evidence(survey, method=method, rng=rng, report=report)
+        else:
+            signal = problem.expand(np.empty(0)).power
+            evidence = _Evidence([_log_marginal_of(likelihood, signal, rng)], allowed.points, [])
+        of_noise = _log_marginal_of(likelihood, np.zeros_like(likelihood.power), rng)
 
         best_spectrum = problem.family.spectrum(problem.free_part(best.values))
         spectra = {"the injected signal": data.injected, "the model": best_spectrum}
-        unresolved = unresolved_caveats(data, spectra)
-        outside_validity = _validity_caveats(problem, survey, integral)
-    warn_of([*unresolved, *outside_validity], prefix="the Bayes factor is in doubt: ")
+        caveats = (
+            *unresolved_caveats(data, spectra),
+            *_validity_caveats(problem, posterior=evidence.points, prior=allowed.points),
+            *evidence.caveats,
+        )
+    warn_of(caveats, prefix="the Bayes factor is in doubt: ")
 
-    allowed = survey.log_allowed_share
-    log_factor = integral.log_value + correction.value - of_noise.value - allowed.value
-    error = np.linalg.norm([integral.error, correction.error, of_noise.error, allowed.error])
-    return Estimate(log_factor, float(error))
+    divisors = [of_noise, allowed.log_share]
+    return BayesFactor(
+        value=sum(term.value for term in evidence.terms) - sum(term.value for term in divisors),
+        error=float(np.linalg.norm([term.error for term in (*evidence.terms, *divisors)])),
+        name=problem.family.definition.name,
+        priors=problem.space.priors,
+        caveats=(*caveats, *(caveat for caveat in data.caveats if caveat.is_grave)),
+    )

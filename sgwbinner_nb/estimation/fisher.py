@@ -144,11 +144,12 @@ def fisher_forecast(
             of_errors[0] = replace(of_errors[0], text=text)
 
         best = with_aliases(problem, Point(truth, problem.chi2(truth), settled=True))
+        second_solution = second_solution_caveats(problem, best, errors.params)
 
     caveats = (
         *unresolved,
         *of_errors,
-        *second_solution_caveats(problem, best, errors.params),
+        *second_solution,
         *validity_caveats(signal, data),
         *too_much_radiation,
     )

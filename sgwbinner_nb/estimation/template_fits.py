@@ -23,14 +23,16 @@ from ..data.data import Data, data_notes
 from ..data.resolution import is_ours, snapshot
 from ..data.unresolved import within_cells
 from .laplace import Laplace, fitted_noise, laplace, log_spread
+from .modes import Survey, survey_modes
 from .parameters import Model, Priors, Start
+from .progress import Report
 from sgwbinner_nb.estimation.template_likelihood import (
     Family,
     TemplateLikelihood,
     template_likelihood,
 )
 from .template_search import Point, best_point, envelopes
-from .trials import starting_points
+from .trials import needs_survey, starting_points
 from ..inference.fitting import FitError, Solution, fit_noise
 from ..inference.results import Fit, goodness_of_fit, noise_ratios
 from ..method.power_laws import contour_chi2
@@ -148,8 +150,8 @@ def _bound_caveats(problem: TemplateLikelihood, best: Point, jacobian: Array) ->
     return caveats
 
 
-def _check_minimum(problem: TemplateLikelihood, best: Point, errors: Laplace) -> list[Caveat]:
-    """The caveats of the point where the descent ended. Raises if that is no minimum."""
+def _minimum_caveats(problem: TemplateLikelihood, best: Point, errors: Laplace) -> list[Caveat]:
+    """The caveats of the point where the descent ended, which may be no minimum."""
     jacobian = problem.jacobian(best.values)
     caveats = [*_bound_caveats(problem, best, jacobian), *errors.caveats]
 
@@ -158,10 +160,11 @@ def _check_minimum(problem: TemplateLikelihood, best: Point, errors: Laplace) ->
     unexplained_slope = gain_of_next_step > 1 and not caveats
     if not best.settled or unexplained_slope:
         where = problem.space.values(problem.free_part(best.values))
-        raise FitError(
+        text = (
             f"the fit did not converge (χ² = {best.chi2:.6g} at {where}): "
-            "start closer, set bounds, and check that the model is smooth in its parameters"
+            "start closer, narrow the priors, and check that the model is smooth in its parameters"
         )
+        caveats.append(Caveat(kind="no_minimum", text=text))
     return caveats
 
 # %% ../../nbs/estimation/template_fits.ipynb #b227dcd8
@@ -198,21 +201,39 @@ def _best_curve(family: Family, x: Array, data: Data) -> _BestCurve:
 
 # %% ../../nbs/estimation/template_fits.ipynb #0155acde
 _FAR = 8  # errors
+_HILL = 9  # in χ²
+
+
+def _outside_errors(
+    problem: TemplateLikelihood, best: Point, rival: Array, errors: Array
+) -> NDArray[np.bool_]:
+    """In which free parameters a `rival` is another solution, and no part of the `best` one."""
+    step = rival - best.values
+    x = problem.free_part(best.values)
+    step[: x.size] = problem.space.difference(problem.free_part(rival), x)
+    z = np.abs(problem.free_part(step)) / errors
+    if not np.any(z > 1):
+        return z > 1
+
+    at_rival = problem.chi2(rival)
+    if problem.chi2(best.values + step / 2) > max(at_rival, best.chi2) + _HILL:
+        return z > min(np.sqrt(1 + max(at_rival - best.chi2, 0)), _FAR)
+    return z > _FAR
 
 
 def second_solution_caveats(
     problem: TemplateLikelihood, best: Point, params: Mapping[str, Estimate]
 ) -> list[Caveat]:
-    """A caveat for the first rival of `best` that lies far outside the errors of `params`."""
+    """A caveat for the first rival of `best` that the errors of `params` leave out."""
+    names = problem.space.free
+    errors = np.array([params[name].error for name in names])
     for rival in best.rivals:
-        far = []
-        for name, value in zip(problem.space.free, problem.free_part(rival), strict=True):
-            if abs(value - params[name].value) > _FAR * params[name].error:
-                far.append(f"{name} = {value:.4g}")
+        outside = np.flatnonzero(_outside_errors(problem, best, rival, errors))
+        far = [f"{names[k]} = {rival[k]:.4g}" for k in outside]
         if far:
             text = (
                 f"another solution, with {', '.join(far)}, fits nearly as well: the errors leave "
-                "it out, so add bounds or priors to choose between the two"
+                "it out, so choose between the two with priors, or weigh them with sample_posterior"
             )
             return [Caveat(kind="second_solution", text=text)]
     return []
@@ -299,11 +320,14 @@ class _Findings:
     caveats: list[Caveat]
 
 
-def _measurement(problem: TemplateLikelihood, best: Point) -> _Findings:
+def _measurement(problem: TemplateLikelihood, best: Point, *, must_converge: bool) -> _Findings:
     data = problem.likelihood.data
     x = problem.free_part(best.values)
     errors = laplace(problem, best.values)
-    caveats = _check_minimum(problem, best, errors)
+    caveats = _minimum_caveats(problem, best, errors)
+    for caveat in caveats:
+        if must_converge and caveat.kind == "no_minimum":
+            raise FitError(caveat.text)
     caveats += second_solution_caveats(problem, best, errors.params)
     curve = _best_curve(problem.family, x, data)
     noise = fitted_noise(problem, best.values)
@@ -360,16 +384,27 @@ _THREE_SIGMA = 0.9973  # as a confidence level
 
 
 class Solved(NamedTuple):
-    """A `fit`, the `problem` that it solves, and the `best` point of that."""
+    """A `fit`, the `problem` that it solves, and the `survey` of its modes, if one was made."""
 
     fit: TemplateFit
     problem: TemplateLikelihood
-    best: Point
+    survey: Survey | None
 
 
 @collect_caveats()  # what the model says of the points on the way does not matter
-def solve(data: Data, model: Model, start: Start, priors: Priors) -> Solved:
-    """Fit as `fit_template` does, but issue no warnings."""
+def solve(
+    data: Data,
+    model: Model,
+    start: Start,
+    priors: Priors,
+    *,
+    everywhere: bool = False,
+    report: Report | None = None,
+) -> Solved:
+    """Fit as `fit_template` does, but issue no warnings.
+
+    A sampler asks for a search `everywhere` in the prior, and can do with a rough best fit.
+    """
     problem = template_likelihood(data, model, start, priors=priors)
     if start is None and not problem.space.given:
         raise ValueError("say which parameters to fit: priors={name: sb.Uniform(low, high), ...}")
@@ -378,11 +413,15 @@ def solve(data: Data, model: Model, start: Start, priors: Priors) -> Solved:
     trials = starting_points(problem)
     noise_only = fit_noise(problem.likelihood)
     best = best_point(problem, trials, noise_only.chi2)
+    survey = None
+    if problem.n_free and (everywhere or needs_survey(problem)):
+        survey = survey_modes(problem, best, report)
+        best = survey.best
 
     # A measurement, or a limit.
     delta_chi2 = noise_only.chi2 - best.chi2
     if problem.n_free == 0 or delta_chi2 > contour_chi2(_THREE_SIGMA, problem.n_free):
-        found = _measurement(problem, best)
+        found = _measurement(problem, best, must_converge=not everywhere)
     else:
         found = _upper_limit(problem, best, noise_only=noise_only, trials=trials)
 
@@ -417,7 +456,7 @@ def solve(data: Data, model: Model, start: Start, priors: Priors) -> Solved:
         _spread=found.spread,
         _excess=found.excess,
     )
-    return Solved(fit, problem, best)
+    return Solved(fit, problem, survey)
 
 
 def fit_template(

@@ -16,7 +16,7 @@ from ..data.data import Data
 from .parameters import Model, ParameterSpace, Priors, Start, parameter_space
 from ..inference.fitting import SignalExpansion
 from ..inference.likelihood import Likelihood
-from ..inference.profile import LinearProfile, Profile
+from ..inference.profile import Profile
 from ..models.definitions import Definition
 from ..models.priors import Normal
 from ..models.templates import definition_of
@@ -56,6 +56,19 @@ class Family:
         except (ValueError, ArithmeticError):
             return None
         return omega if np.abs(omega).max() < _LOUDEST else None
+
+    def at_points(self, points: Array, f: Array) -> Array:
+        """h²Ω for each row of `points`, or NaN where that is not allowed. It checks all at once."""
+        omegas = np.full((len(points), f.size), np.nan)
+        inside = np.all((points >= self.space.low) & (points <= self.space.high), axis=1)
+        for row in np.flatnonzero(inside):
+            try:
+                omegas[row] = self.definition.omega(f, self.space.arguments(points[row]))
+            except (ValueError, ArithmeticError):
+                continue
+        is_tame = np.abs(omegas).max(axis=1) < _LOUDEST
+        omegas[~is_tame] = np.nan
+        return omegas
 
 # %% ../../nbs/estimation/template_likelihood.ipynb #9a6b0a92
 _EFFECT = 1e-4
@@ -218,12 +231,6 @@ class TemplateLikelihood:
         assert signal is not None
         noise_values = self.profile.noise_values(signal, self.noise_part(values))
         return signal + self.likelihood.nuisance.power(noise_values)
-
-    def linearise_noise_about(self, values: Array) -> None:
-        """Make `residuals` quick from now on, and accurate only near the best fit, `values`."""
-        signal = self.expand(self.free_part(values)).power
-        noise_values = self.profile.noise_values(signal, self.noise_part(values))
-        self.profile = LinearProfile(self.likelihood, signal, noise_values)
 
 
 def template_likelihood(

@@ -106,11 +106,11 @@ def _radiation_era(f: Array, tension: float, epsilon: float) -> Array:
     D_r = 4 * _H0 * _OMEGA_R**0.5 / (_GAMMA * tension)
     log_f = np.log(f)
 
-    total = np.zeros_like(log_f)
-    for i, delta in enumerate(_DELTAS):
-        until_end = R(np.log(delta**0.5 * D_r / a[i + 1]) - log_f)
-        until_start = R(np.log(delta**0.5 * D_r / a[i]) - log_f)
-        total += delta * (until_end - until_start)
+    # One row for each of the four eras.
+    delta = np.array(_DELTAS)
+    until_end = R(np.subtract.outer(np.log(delta**0.5 * D_r / a[1:]), log_f))
+    until_start = R(np.subtract.outer(np.log(delta**0.5 * D_r / a[:-1]), log_f))
+    total = np.tensordot(delta, until_end - until_start, axes=1)
     # Where the two R are equal, rounding can leave less than zero.
     return 128 * np.pi / 9 * _OMEGA_R * tension * np.maximum(total, 0)
 

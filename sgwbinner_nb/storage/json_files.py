@@ -109,9 +109,14 @@ def _write(value: Any, scope: _Scope) -> Any:
         f_min, f_max = scope.band
         table = tabulate(value, f_min, f_max, exact_at=scope.exact_at)
         return _write_record(table, scope)
+    way_out = ""
+    if hasattr(value, "to_csv"):
+        way_out = "; save a scan's table under a name that ends in .csv"
+    elif callable(value):
+        way_out = "; it holds no code, so save the data or the fit that were made with this"
     raise TypeError(
         f"this {type(value).__name__} cannot be saved: a file holds this package's data and "
-        "results, numbers, text and arrays, and lists of these or dicts of them by name"
+        f"results, numbers, text and arrays, and lists of these or dicts of them by name{way_out}"
     )
 
 # %% ../../nbs/storage/json_files.ipynb #0a40a658
