@@ -217,14 +217,23 @@ def papers():
         sb.error_map(model, grid, **setting, fixed=fixed, progress=False)
 
     def posterior(signal, seed):
-        data = simulate(signal, seed, **setting)
-        sb.sample_posterior(data, sb.templates.log_normal_peak, seed=seed)
+        data = simulate(signal, seed, **setting, noise="drawn")
+        sb.sample_posterior(data, sb.templates.log_normal_peak, seed=seed, progress=False)
+
+    def ridge(_, seed):
+        truth = model.signal(
+            log_alpha=-0.52, log_beta_over_H=1.78, log_temperature=3.3, wall_speed=0.9
+        )
+        data = simulate(truth, seed, det=sb.lisa("AET", years=4), foregrounds=True)
+        with warnings.catch_warnings(action="ignore"):  # some samples have slow walls
+            sb.sample_posterior(data, model, seed=seed, progress=False)
 
     jobs = [
         ("`scan` of 500 transitions, two cores", given(scan, n=500), 1, 5),
         ("and of 5,000", given(scan, n=5000), 1, 50),
         ("a 20 × 20 `error_map`", error_map, 1, 3),
         ("simulate and `sample_posterior`, a peak", posterior, 5, 1 / 2),
+        ("the same for a transition's four parameters, with exact shapes", ridge, 1, 8),
     ]
     against_targets("A, E and T, with foregrounds and uncertain shapes", jobs)
 
