@@ -14,6 +14,7 @@ from .reports import Report, Writer, figure_files
 from ..data.data import Data
 from ..data.removed import Removed
 from ..plots.removed import plot_removed
+from ..storage.csv_export import export_csv
 
 # %% ../../nbs/cli/cleaning.ipynb #f9be3d04
 _MOST_SHOWN = 5  # of the lines, and of the bursts
@@ -48,18 +49,6 @@ def describe_removed(args: Namespace, data: Data, report: Report) -> None:
         report.inputs.append(Path(args.lines).expanduser())
 
 # %% ../../nbs/cli/cleaning.ipynb #0a77b79e
-def _write_table(removed: Removed, path: Path) -> None:
-    f_min, f_max = removed.band_edges[[0, -1]]
-    rows = ["kind,start_s,end_s,f_min_Hz,f_max_Hz,snr"]
-    lines = zip(removed.lines, removed.line_snr, removed.line_is_given, strict=True)
-    for (low, high), snr, is_given in lines:
-        kind = "given_line" if is_given else "line"
-        rows.append(f"{kind},0,{removed.duration:.12g},{low:.12g},{high:.12g},{snr:.4g}")
-    for (start, end), snr in zip(removed.bursts, removed.burst_snr, strict=True):
-        rows.append(f"burst,{start:.12g},{end:.12g},{f_min:.12g},{f_max:.12g},{snr:.4g}")
-    path.write_text("\n".join(rows) + "\n", encoding="utf-8", newline="\n")
-
-
 def removed_files(args: Namespace, data: Data) -> dict[str, Writer]:
     """Writers of the files that list and draw what was left out of `data`."""
     assert data.removed is not None
@@ -67,6 +56,6 @@ def removed_files(args: Namespace, data: Data) -> dict[str, Writer]:
         return {}
     return {
         "analyse_removed.json": json_writer(args, data.removed),
-        "analyse_removed.csv": partial(_write_table, data.removed),
+        "analyse_removed.csv": partial(export_csv, data.removed),
         **figure_files("analyse_removed", partial(plot_removed, data), height=4.0),
     }

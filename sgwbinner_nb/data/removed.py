@@ -95,7 +95,7 @@ def _burst_rows(removed: Removed, most: int | None) -> list[tuple[str, ...]]:
         )
     return rows
 
-
+# %% ../../nbs/data/removed.ipynb #6642c61d
 def _band_notes(removed: Removed) -> tuple[str, ...]:
     edges = 1e3 * removed.band_edges
     return tuple(

@@ -102,7 +102,7 @@ def _header(lines: list[Line], dialect: Dialect) -> _Header | None:
             header = _Header(line.number, names, column=waves[0]) if len(waves) == 1 else None
     return header
 
-
+# %% ../../nbs/tables/line_lists.ipynb #fdc3701b
 def _under_header(lines: list[Line], header: _Header, dialect: Dialect, unit: str) -> list[float]:
     found = []
     for line in lines:
@@ -127,7 +127,7 @@ _LIKE_NUMBERS = rf"[-+.]?\d([-+.,;\d\seE]|{_UNIT})*"
 
 def _without_header(lines: list[Line], dialect: Dialect, unit: str) -> list[float]:
     rows = [line for line in lines if not line.is_comment]
-    while rows and not re.search(r"\d", rows[0].text):
+    while rows and not re.search(r"(?i)\d|^\W*(nan?|n/a|inf(inity)?)\W*$", rows[0].text):
         rows = rows[1:]  # a title
     found = []
     for line in rows:
@@ -147,6 +147,9 @@ def _without_header(lines: list[Line], dialect: Dialect, unit: str) -> list[floa
     return found
 
 # %% ../../nbs/tables/line_lists.ipynb #638538c3
+_NO_SOURCE = r"(?i)```|\W*(grand )?(total|sum|mean|average)\b"  # a code fence, or a summary
+
+
 def _read_as(lines: list[Line], dialect: Dialect) -> list[float]:
     header = _header(lines, dialect)
     first_number = next((line.number for line in lines if _count_numbers([line], dialect)), 0)
@@ -167,7 +170,8 @@ def _count_numbers(lines: list[Line], dialect: Dialect) -> int:
 
 
 def _from_text(text: str) -> list[float]:
-    lines = numbered_lines(text)
+    text = re.sub(r"(?i)(?<![a-z])m[ _]?hz\b", "mHz", text)  # no line of ours is at megahertz
+    lines = [line for line in numbered_lines(text) if not re.match(_NO_SOURCE, line.text)]
     dialects = [Dialect(each, mark) for mark in ".," for each in SEPARATORS if each != mark]
     dialects.sort(key=lambda dialect: -_count_numbers(lines[:100], dialect))
     readings = set()

@@ -36,6 +36,7 @@ class CleanSeries:
         self.n_given = 0  # samples that are neither gaps nor dropouts
         self.dropouts = WithoutDropouts([])
         self._mended: Mended | None = None
+        self._must_refill = False
         self._before_mending: list[LineModel] = []
         self._after_mending: list[LineModel] = []
 
@@ -44,7 +45,8 @@ class CleanSeries:
         stream: Iterable[Array] = self._as_given()
         for model in self._before_mending:
             stream = model.subtracted_from(stream)
-        if self._mended is None:
+        if self._mended is None or self._must_refill:
+            self._must_refill = False
             stream = self._mended = Mended(
                 stream,
                 dt=plan.dt,
@@ -77,17 +79,17 @@ class CleanSeries:
         self._after_mending.append(LineModel(self.plan, self, intervals))
         power = sum(model.power(intervals).sum() for model in self._after_mending)
         g = self.mended.n_filled / self.plan.n_samples
-        if g * power > _HARMLESS_SCATTER:
+        if g * power > _HARMLESS_SCATTER and not self._before_mending:
             self._before_mending += self._after_mending
             self._after_mending = []
-            self._mended = None
+            self._must_refill = True
 
     def line_snr(self, intervals: Array) -> Array:
         """The SNR of what was subtracted, in each of the `intervals` that hold it."""
         power = np.zeros(len(intervals))
         for model in self._before_mending + self._after_mending:
-            power += model.power(intervals)
-        return np.sqrt(2 * np.maximum(power, 0))
+            power += np.maximum(model.power(intervals), 0)
+        return np.sqrt(2 * power)
 
     def measured_share(self, segment: Segment) -> Array:
         """The share of a segment's modes that was measured and not drawn; (channels, slots)."""

@@ -285,7 +285,7 @@ def _generation(stated: int | None, given: int | None) -> int:
         raise ValueError(f"the file holds generation {stated} of TDI, not {given}")
     return generation
 
-
+# %% ../../nbs/tdi/files.ipynb #c6ecfde5
 def _wanted_channels(channels: str | None, det: Detector | None) -> str | None:
     """The channels that the user has asked for, by name or through `det`, or None for all."""
     if channels is not None:

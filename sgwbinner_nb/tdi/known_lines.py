@@ -83,6 +83,9 @@ def line_intervals(lines: ArrayLike | None, duration: float = YEAR) -> Array:
     return merged(np.column_stack([f - room, f + room]))
 
 # %% ../../nbs/tdi/known_lines.ipynb #1ce19b71
+_LEAKS_OVER = 5e-5  # Hz
+
+
 class NamedLines(NamedTuple):
     """The user's `intervals` in the band, and a `caveat` if there were others."""
 
@@ -91,8 +94,9 @@ class NamedLines(NamedTuple):
 
 
 def lines_in_band(intervals: Array, f_min: float, f_max: float) -> NamedLines:
-    """Those of the `intervals` that reach into the band from `f_min` to `f_max` in Hz."""
-    is_inside = (intervals[:, 1] >= f_min) & (intervals[:, 0] <= f_max)
+    """Those of the `intervals` that can leak into the band from `f_min` to `f_max` in Hz."""
+    lows, highs = widened(intervals, _LEAKS_OVER).T
+    is_inside = (highs >= f_min) & (lows <= f_max)
     if is_inside.all():
         return NamedLines(intervals, caveat=None)
     band = f"the band, {f_min:.3g} to {f_max:.3g} Hz"

@@ -15,9 +15,10 @@ from scipy import fft
 
 from ..core.conventions import Array
 from .known_lines import merged
-from .lines import samples_per_segment
+from .lines import REACH, samples_per_segment
 from sgwbinner_nb.tdi.periodograms import (
     FIRST_HARMONIC,
+    TAPERS_PER_LENGTH,
     Amplitudes,
     Segment,
     amplitudes,
@@ -42,9 +43,31 @@ def _groups_of_tones(intervals: Array, duration: float, highest: int) -> list[ND
             groups += np.array_split(h, 1 + h.size // _MOST_TONES)
     return groups
 
+# %% ../../nbs/tdi/subtraction.ipynb #33f7ab7f
+_TAPER = 5000  # s
+
+
+def _with_short_overlaps(segment: Segment, dt: float) -> Segment:
+    """`segment`, trimmed so that it shares no more than one short taper with each neighbour."""
+    taper = max(round(_TAPER / dt), 1)
+    spare_before = max(segment.shared_before - taper, 0)
+    spare_after = max(segment.shared_after - taper, 0)
+    first = spare_before - spare_before // 2  # the neighbour gives up the other half
+    last = segment.size - spare_after // 2
+    return Segment(
+        start=segment.start + first,
+        samples=segment.samples[:, first:last],
+        shared_before=segment.shared_before - spare_before,
+        shared_after=segment.shared_after - spare_after,
+    )
+
+
+def _steep_window(segment: Segment, dt: float) -> Array:
+    taper = min(max(round(_TAPER / dt), 1), segment.size // TAPERS_PER_LENGTH)
+    return replace(segment, shared_before=taper, shared_after=taper).window()
+
 # %% ../../nbs/tdi/subtraction.ipynb #6b3b0672
-_REACH = 32  # harmonics on each side: the window leaks next to nothing further
-_NEGLIGIBLE_POWER = 0.3  # of one mode
+_NEGLIGIBLE_POWER = 0.2  # of one mode
 _FEWEST_FREE = 8  # harmonics, to measure the noise
 _CLIP = 5  # times the mean power
 _LEAST_POWER = 30  # in modes: a line that is weaker in one segment gets as many patterns
@@ -83,7 +106,7 @@ class _Patterns(NamedTuple):
 
 def _patterns(h: NDArray[np.intp], transform: _Transform) -> _Patterns:
     n_harmonics = transform.psd.shape[1]
-    k = np.arange(max(h[0] // 2 - _REACH, 2), min(h[-1] // 2 + _REACH, n_harmonics))
+    k = np.arange(max(h[0] // 2 - REACH, 2), min(h[-1] // 2 + REACH, n_harmonics))
     nearby = slice(k[0], k[-1] + 1)
     psd = transform.psd[:, nearby]
     sigma = np.sqrt(np.maximum(psd[0], _DEEPEST_WEIGHTING * psd[0].max()))[:, None]
@@ -91,7 +114,7 @@ def _patterns(h: NDArray[np.intp], transform: _Transform) -> _Patterns:
 
     ratio = np.abs(transform.residual[:, nearby]) ** 2 / psd / transform.level(nearby)[:, None]
     power = max(np.sum(ratio - 1, axis=1).max(), _LEAST_POWER)
-    needed = power * s**2 / s[0] ** 2 > _NEGLIGIBLE_POWER
+    needed = power * s**2 / np.sum(s**2) > _NEGLIGIBLE_POWER
 
     measure = u[:, needed].conj() / sigma
     of_noise = np.sqrt(psd)[:, :, None] * measure  # (channels, harmonics, patterns)
@@ -109,45 +132,78 @@ def _patterns(h: NDArray[np.intp], transform: _Transform) -> _Patterns:
 _SWEEPS = 2
 
 
-def _take_out(all_patterns: list[_Patterns], transform: _Transform) -> list[Amplitudes]:
-    """Subtract the lines from `transform.residual`, and return each fit's coefficients."""
-    taken = [np.zeros(each.variance.shape, dtype=complex) for each in all_patterns]
-    for _ in range(_SWEEPS):
-        for patterns, so_far in zip(all_patterns, taken, strict=True):
-            residual = transform.residual[:, patterns.k]
-            c = residual @ patterns.measure + so_far
-            sigma = np.sqrt(transform.level(patterns.k)[:, None] * patterns.variance)
-            change = c - sigma * np.exp(1j * np.angle(c)) - so_far
-            residual -= change @ patterns.shapes
-            so_far += change
-    return taken
+class _Exchange(NamedTuple):
+    """The coefficients that were `fitted` and taken out, and those `drawn` in their place."""
 
-# %% ../../nbs/tdi/subtraction.ipynb #b2326bae
+    fitted: Amplitudes
+    drawn: Amplitudes
+
+
+def _take_out(all_patterns: list[_Patterns], transform: _Transform, seed: int) -> list[_Exchange]:
+    """Subtract the lines from `transform.residual`, and return each fit's coefficients."""
+    exchanges = [_Exchange(*np.zeros((2, *each.variance.shape), complex)) for each in all_patterns]
+    rng = np.random.default_rng(seed)
+    for _ in range(_SWEEPS):
+        for number, patterns in enumerate(all_patterns):
+            residual = transform.residual[:, patterns.k]
+            taken_so_far = exchanges[number].fitted - exchanges[number].drawn
+            c = residual @ patterns.measure + taken_so_far
+            sigma = np.sqrt(transform.level(patterns.k)[:, None] * patterns.variance)
+            phi = rng.uniform(0, 2 * np.pi, size=c.shape)
+            drawn = sigma * np.exp(1j * phi)
+            residual -= (c - drawn - taken_so_far) @ patterns.shapes
+            exchanges[number] = _Exchange(fitted=c, drawn=drawn)
+    return exchanges
+
+# %% ../../nbs/tdi/subtraction.ipynb #9841415a
 @dataclass(frozen=True)
 class _Tones:
-    """The lines in a `segment`, whose samples are not kept: the tones `h` and their `values`."""
+    """The lines in a `segment`, whose samples are not kept: the amplitudes of the tones `h`."""
 
     segment: Segment
     h: NDArray[np.intp]
-    values: Amplitudes  # (series, tones)
+    fitted: Amplitudes  # (series, tones)
+    drawn: Amplitudes
+
+    def _waves(self, amplitudes: Amplitudes) -> Array:
+        n = padded(self.segment.size)
+        spectrum = np.zeros((len(amplitudes), n + 1), dtype=np.complex64)  # faster, and enough
+        for row, values in zip(spectrum, amplitudes, strict=True):
+            np.add.at(row, self.h, values)  # two fits may share a tone
+        return fft.irfft(spectrum, norm="forward")[:, : self.segment.size]
 
     def samples(self) -> Array:
-        """What this segment adds to the lines in each series."""
-        n = padded(self.segment.size)
-        spectrum = np.zeros((len(self.values), n + 1), dtype=complex)
-        for row, values in zip(spectrum, self.values, strict=True):
-            np.add.at(row, self.h, values)  # two fits may share a tone
-        waves = fft.irfft(spectrum, norm="forward")[:, : self.segment.size]
+        """What this segment subtracts from each series."""
+        if not (self.segment.shared_before or self.segment.shared_after):
+            return self._waves(self.fitted - self.drawn)
         window = self.segment.window()
-        return waves * (window**2 / self.segment.total_squared_window(window))
+        share = window**2 / self.segment.total_squared_window(window)
+        return share * self._waves(self.fitted) - np.sqrt(share) * self._waves(self.drawn)
 
-
+# %% ../../nbs/tdi/subtraction.ipynb #b2326bae
 class _Fit(NamedTuple):
-    """A segment's `tones`, and the `power` in modes that they take from the frequencies `f`."""
+    """A segment's `tones`, and the `power` in modes that they take from each harmonic."""
 
     tones: _Tones
-    f: Array
     power: Array
+
+
+def _transform(plan: Plan, segment: Segment, window: Array, h: NDArray[np.intp]) -> _Transform:
+    """The transform of a `segment`, as far as a fit of the tones `h` reaches."""
+    n = padded(segment.size)
+    f = fft.rfftfreq(n, plan.dt)[: h[-1] // 2 + REACH]
+    f[0] = f[1]  # the noise has no value at zero frequency, and no fit goes there
+    values = amplitudes(segment.samples, window, dt=plan.dt, generation=plan.generation)
+    psd = [
+        nominal_psd(each, f, dt=plan.dt, generation=plan.generation) for each in plan.det.channels
+    ]
+    return _Transform(
+        residual=plan.to_channels @ values[:, : f.size],
+        psd=np.maximum(psd, 1e-100),
+        of_window=fft.fft(window, 2 * n),
+        correlation=fft.fft(window**2, n) / (window @ window),
+        is_free=~np.isin(2 * np.arange(f.size), h),
+    )
 
 
 def _fit_segment(plan: Plan, segment: Segment, intervals: Array) -> _Fit | None:
@@ -157,36 +213,33 @@ def _fit_segment(plan: Plan, segment: Segment, intervals: Array) -> _Fit | None:
     if not groups:
         return None
     h = np.concatenate(groups)
-    window = segment.window()
-    f = fft.rfftfreq(n, plan.dt)[: groups[-1][-1] // 2 + _REACH]
-    f[0] = f[1]  # the noise has no value at zero frequency, and no fit goes there
-    values = amplitudes(segment.samples, window, dt=plan.dt, generation=plan.generation)
-    psd = [
-        nominal_psd(each, f, dt=plan.dt, generation=plan.generation) for each in plan.det.channels
-    ]
-    transform = _Transform(
-        residual=plan.to_channels @ values[:, : f.size],
-        psd=np.maximum(psd, 1e-100),
-        of_window=fft.fft(window, 2 * n),
-        correlation=fft.fft(window**2, n) / (window @ window),
-        is_free=~np.isin(2 * np.arange(f.size), h),
-    )
+    window = _steep_window(segment, plan.dt)
+    transform = _transform(plan, segment, window=window, h=h)
     before = np.abs(transform.residual) ** 2
-    all_patterns = [_patterns(h, transform) for h in groups]
-    taken = _take_out(all_patterns, transform)
+    all_patterns = [_patterns(each, transform) for each in groups]
+    exchanges = _take_out(all_patterns, transform, seed=segment.start)
 
-    power = (before - np.abs(transform.residual) ** 2) / transform.psd
-    level = np.ones_like(power)
+    noise = transform.psd.copy()
     for patterns in all_patterns:
-        level[:, patterns.k] = transform.level(patterns.k)[:, None]
-    power = np.sum(power / level, axis=0) * (window @ window) / n
+        noise[:, patterns.k] = transform.level(patterns.k)[:, None] * transform.psd[:, patterns.k]
+    sum_w_squared = window @ window
+    taken = before - np.abs(transform.residual) ** 2
+    power = np.sum(taken / noise, axis=0) * sum_w_squared / n
 
-    b = np.hstack([c @ patterns.tones for c, patterns in zip(taken, all_patterns, strict=True)])
-    b /= np.sqrt(2 * plan.dt / (window @ window))  # the normalisation of the amplitudes
-    if plan.generation == 1:
-        b /= 1 - np.exp(-1j * np.pi * h / n)  # they were differenced
-    outline = replace(segment, samples=np.zeros((0, segment.size)))
-    return _Fit(_Tones(outline, h=h, values=plan.to_channels.T @ b), f=f, power=power)
+    def in_series(coefficients: list[Amplitudes]) -> Amplitudes:
+        b = np.hstack([c @ each.tones for c, each in zip(coefficients, all_patterns, strict=True)])
+        b /= np.sqrt(2 * plan.dt / sum_w_squared)  # the normalisation of the amplitudes
+        if plan.generation == 1:
+            b /= 1 - np.exp(-1j * np.pi * h / n)  # they were differenced
+        return plan.to_channels.T @ b
+
+    tones = _Tones(
+        segment=replace(segment, samples=np.zeros((0, segment.size))),
+        h=h,
+        fitted=in_series([each.fitted for each in exchanges]),
+        drawn=in_series([each.drawn for each in exchanges]),
+    )
+    return _Fit(tones, power)
 
 # %% ../../nbs/tdi/subtraction.ipynb #cbd89e88
 class LineModel:
@@ -197,11 +250,13 @@ class LineModel:
         self._df = 1 / (length * plan.dt)
         self._power = np.zeros(length // 2 + 2)  # in modes, in bins of that width
         self._tones: list[_Tones] = []
-        for segment in segments(blocks, length):
+        for overlapping in segments(blocks, length):
+            segment = _with_short_overlaps(overlapping, plan.dt)
             fit = _fit_segment(plan, segment, intervals)
             if fit is not None:
                 self._tones.append(fit.tones)
-                bins = np.round(fit.f / self._df).astype(int)
+                f = np.arange(fit.power.size) / (padded(segment.size) * plan.dt)
+                bins = np.round(f / self._df).astype(int)
                 self._power += np.bincount(bins, weights=fit.power, minlength=self._power.size)
 
     def subtracted_from(self, blocks: Iterable[Array]) -> Iterator[Array]:

@@ -216,7 +216,8 @@ def _as_series(xyz: ArrayLike) -> Array:
 
     series = np.atleast_2d(np.asanyarray(xyz))
     if series.dtype.kind not in "fiu":  # floats, or signed or unsigned integers
-        raise ValueError(f"xyz must hold real numbers, not {series.dtype}")
+        hint = ". For a Fourier transform, see from_spectra" if series.dtype.kind == "c" else ""
+        raise ValueError(f"xyz must hold real numbers, not {series.dtype}{hint}")
     if series.ndim > 2 or len(series) not in (1, 2, 3):
         in_columns = series.ndim == 2 and series.shape[1] in (1, 2, 3)
         hint = ": transpose it" if in_columns else ""
