@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, linalg, ndimage
+from scipy import fft, linalg, ndimage, special
 
 from ..core.conventions import Array
 from sgwbinner_nb.tdi.autoregression import (
@@ -46,9 +46,9 @@ def _solve(L: Array, b: Array, transposed: bool = False) -> Array:
 
 
 class Draw(NamedTuple):
-    """Missing samples: the `mean` that their neighbours predict, and random `scatter` about it."""
+    """`values` for missing samples, and an independent sample of their `scatter` about the mean."""
 
-    mean: Array
+    values: Array
     scatter: Array
 
 # %% ../../nbs/tdi/filling.ipynb #efba9896
@@ -74,13 +74,14 @@ def draw_missing(
         diagonal.append(np.asfortranarray(np.linalg.cholesky(Q)))
         y[group] = _solve(diagonal[-1], y[group])
 
-    # Backwards: L⁻ᵀy is the mean, and L⁻ᵀz the scatter.
-    both = np.column_stack([y, rng.standard_normal(missing.size)])
+    # Backwards: L⁻ᵀ(y + z) for the values, and L⁻ᵀz with another z for the scatter.
+    both = rng.standard_normal((missing.size, 2))
+    both[:, :1] += y
     for after, group in pairwise([None, *reversed(groups)]):
         if after is not None:
             both[group] -= below.pop().T @ both[after]
         both[group] = _solve(diagonal.pop(), both[group], transposed=True)
-    return Draw(mean=both[:, 0], scatter=both[:, 1])
+    return Draw(values=both[:, 0], scatter=both[:, 1])
 
 # %% ../../nbs/tdi/filling.ipynb #bde7d041
 _MEMORY = 1e4  # s
@@ -221,7 +222,7 @@ Models = list[Autoregression]  # one for each channel
 
 
 class Filled(NamedTuple):
-    """The residual `series` of a `piece` with its short gaps filled, and the `scatter` in that."""
+    """The residual `series` of a `piece` with its short gaps filled, and their `scatter`."""
 
     piece: Piece
     series: Array
@@ -238,7 +239,7 @@ def fill(piece: Piece, models: Models, rng: np.random.Generator) -> Filled:
             continue
         for channel, model in enumerate(models):
             draw = draw_missing(model, series[channel, stretch], missing=missing, rng=rng)
-            series[channel, stretch.start + missing] = draw.mean + draw.scatter
+            series[channel, stretch.start + missing] = draw.values
             scatter[channel, stretch.start + missing] = draw.scatter
     return Filled(piece, series, scatter)
 
@@ -332,31 +333,30 @@ def learn(
 
 # %% ../../nbs/tdi/filling.ipynb #a78336b2
 _FINER = 3  # frequencies for each harmonic
-_LINE_POWER = 12  # times the mean power: noise reaches it at one harmonic in 160,000
-_HARMONICS_IN_FLOOR = 64
-_HARMONICS_APART = 5
+_LINE_CHANCE = 1e-3  # that noise at one harmonic passes for a line, which does no harm
+_HARMONICS_IN_FLOOR = 128
+_HARMONICS_APART = 4
 
 
-def sinusoids(x: Array, window: Array) -> Array:
-    """The sum of the steady sinusoids that stand out in the series `x`, under its `window`."""
-    n = fft.next_fast_len(_FINER * x.size, real=True)
-    transform = fft.rfft(window * x, n)
-    power = transform.real**2 + transform.imag**2
+def sinusoids(series: Array, window: Array) -> Array:
+    """The steady sinusoids that stand out in `series`, (channels, n), under its `window`."""
+    n = fft.next_fast_len(_FINER * window.size, real=True)
+    transform = fft.rfft(window * series, n)
+    sky = transform[:2]  # T, if it is there, comes third
+    power = sky.real**2 + sky.imag**2
 
     width = _FINER * _HARMONICS_IN_FLOOR
-    in_rows = power[: power.size // width * width].reshape(-1, width)
-    floor = np.median(in_rows[:, ::_FINER], axis=1) / np.log(2)
+    in_rows = power[:, : power.shape[1] // width * width].reshape(len(power), -1, width)
+    floor = np.median(in_rows[..., ::_FINER], axis=-1) / np.log(2)
     floor = ndimage.maximum_filter1d(floor, 3)  # lest a steep slope pass for a line
-    is_loud = in_rows > _LINE_POWER * floor[:, None]
-    is_loud[0] = False
-    reach = _FINER * _HARMONICS_APART
-    peaks = [k for k in np.flatnonzero(is_loud) if power[k] == power[k - reach : k + reach].max()]
-    if not peaks:
-        return np.zeros(x.size)
+    excess = np.sum(in_rows / floor[..., None], axis=0).ravel()
+    is_peak = excess == ndimage.maximum_filter1d(excess, 2 * _FINER * _HARMONICS_APART + 1)
+    peaks = np.flatnonzero(is_peak & (excess > special.gammainccinv(len(sky), _LINE_CHANCE)))
+    peaks = peaks[peaks >= width]
 
     lines = np.zeros_like(transform)
-    lines[peaks] = transform[peaks] * n / window.sum()
-    return fft.irfft(lines, n)[: x.size]
+    lines[:, peaks] = transform[:, peaks] * n / window.sum()
+    return fft.irfft(lines, n)[:, : window.size]
 
 # %% ../../nbs/tdi/filling.ipynb #b910723c
 _LEAST_POWER = 0.5  # of the model's: with less, the model is held up by leakage or by its floor
@@ -377,6 +377,9 @@ def drawn_share(filled: Filled, models: Models) -> Array:
     return np.where(model_holds, power_over_model(filled.scatter), 1)
 
 
+_LAST_REFITS = 2
+
+
 class Completed(NamedTuple):
     """A piece's `samples` with its short gaps filled, and the `drawn` share, (channels, bands)."""
 
@@ -386,11 +389,12 @@ class Completed(NamedTuple):
 
 def complete(piece: Piece, draft: Filled, rng: np.random.Generator) -> Completed:
     """Fill the short gaps of `piece` for good, with a `draft` of the same data from `learn`."""
-    window = draft.piece.window
-    lines = np.array([sinusoids(x, window) for x in draft.series])
+    lines = sinusoids(draft.series, draft.piece.window)
     smooth = replace(piece, samples=piece.samples - lines)
-    models = fit_models(piece, draft.series - lines, window)
-    filled = fill(smooth, models, rng)
+    filled = draft._replace(series=draft.series - lines)
+    for _ in range(_LAST_REFITS):
+        models = fit_models(piece, filled.series, filled.piece.window)
+        filled = fill(smooth, models, rng)
 
     drawn = filled.series + smooth.trend + lines
     samples = np.where(piece.missing & piece.used, drawn, piece.samples)

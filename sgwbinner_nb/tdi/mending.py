@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ..core.caveats import REMARK, Caveat
 from ..core.conventions import Array
@@ -146,8 +147,9 @@ class _Account(NamedTuple):
 
 
 def measured_share(drawn: Array) -> Array:
-    """The share of the modes that count, where this share of the power was `drawn`."""
-    return np.minimum(1 - drawn, 4 * (0.5 - drawn)).clip(min=0)
+    """The share of the modes that count in each band, if this share of its power was `drawn`."""
+    share = np.minimum(1 - drawn, 4 * (0.5 - drawn)).clip(min=0)
+    return np.where(ndimage.minimum_filter1d(share, 3) > 0, share, 0)
 
 # %% ../../nbs/tdi/mending.ipynb #8afab96d
 class Mended:
