@@ -144,11 +144,13 @@ def describe_bursts(bursts: list[Burst], dt: float) -> str:
     return f"a glitch, a jump or a filled dropout lies near sample {places}"
 
 
-def _way_out(steadiness: Stationarity, bursts: list[Burst]) -> str:
+def _way_out(steadiness: Stationarity, bursts: list[Burst], cleaned: bool) -> str:
     """What the user can do about the damage."""
     chunks = steadiness.chunks
     bad_chunks = set(steadiness.outliers) | {burst.chunk for burst in bursts}
     ways = []
+    if bursts and not cleaned:
+        ways.append("pass clean=True to cut the bursts")
     if 0 < len(bad_chunks) <= chunks.number.size / 2:
         ways.append(f"try drop={sorted(bad_chunks | set(chunks.dropped))}")
     if bursts:
@@ -158,8 +160,8 @@ def _way_out(steadiness: Stationarity, bursts: list[Burst]) -> str:
     return ", or ".join(ways)
 
 
-def find_damage(data: Data, bursts: list[Burst]) -> Caveat | None:
-    """A caveat if the series behind `data` has `bursts` or unsteady power, or else None."""
+def find_damage(data: Data, bursts: list[Burst], cleaned: bool = False) -> Caveat | None:
+    """A caveat if the series behind `data`, `cleaned` or not, has `bursts` or unsteady power."""
     steadiness = stationarity(data)
     causes = []
     if bursts:
@@ -169,7 +171,8 @@ def find_damage(data: Data, bursts: list[Burst]) -> Caveat | None:
     if not causes:
         return None
     cause = ", and ".join(causes)
+    way_out = _way_out(steadiness, bursts, cleaned)
     return Caveat(
         kind="burst" if bursts else "unsteady_power",
-        text=f"{cause}, so a signal in these data may be false: {_way_out(steadiness, bursts)}",
+        text=f"{cause}, so a signal in these data may be false: {way_out}",
     )
