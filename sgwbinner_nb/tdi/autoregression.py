@@ -49,6 +49,12 @@ class Autoregression:
         """The first p samples of the series that one innovation sets off."""
         return signal.lfilter([1], self.a, signal.unit_impulse(self.order))
 
+    @cached_property
+    def H(self) -> Array:
+        """The matrix H, with a row of zeros below it, as a view of the coefficients."""
+        padded = np.append(self.a[1:], np.zeros(self.order))
+        return np.lib.stride_tricks.sliding_window_view(padded, self.order)
+
     def spectrum(self, n: int) -> Array:
         """The power at `rfftfreq(n)`, for n > p. White noise of unit variance has 1."""
         return 1 / np.abs(fft.rfft(self.a, n)) ** 2
@@ -63,11 +69,14 @@ class Autoregression:
         return Autoregression(self.autocovariance[: 3 * self.order // 4 + 1])
 
 # %% ../../nbs/tdi/autoregression.ipynb #69581cb6
-def _H(model: Autoregression, rows: Indices) -> Array:
-    """These `rows` of H. They are zero from row p on."""
+def _H_squared(model: Autoregression, rows: Indices, columns: Indices) -> Array:
+    """HH at these `rows` and `columns`. It is zero from p on."""
     p = model.order
-    H = np.lib.stride_tricks.sliding_window_view(np.append(model.a[1:], np.zeros(p)), p)
-    return H[np.minimum(rows, p)]
+    n_terms = p - max(rows.min(), columns.min())
+    left = model.H[np.minimum(rows, p), :n_terms]
+    is_symmetric = np.array_equal(rows, columns)  # which NumPy multiplies twice as fast
+    right = left if is_symmetric else model.H[np.minimum(columns, p), :n_terms]
+    return left @ right.T
 
 
 def _H_times(model: Autoregression, x: Array) -> Array:
@@ -79,11 +88,12 @@ def _H_times(model: Autoregression, x: Array) -> Array:
 def precision(model: Autoregression, rows: Indices, columns: Indices, n: int) -> Array:
     """Q at these `rows` and `columns`, both in rising order, for a series of `n` > p samples."""
     p = model.order
-    Q = model.q.take(np.abs(rows[:, None] - columns), mode="clip")
+    lags = rows[:, None] - columns
+    Q = model.q.take(np.abs(lags, out=lags), mode="clip")
     if max(rows[0], columns[0]) < p:
-        Q -= _H(model, rows) @ _H(model, columns).T
+        Q -= _H_squared(model, rows, columns)
     if min(rows[-1], columns[-1]) >= n - p:
-        Q -= _H(model, n - 1 - rows) @ _H(model, n - 1 - columns).T
+        Q -= _H_squared(model, n - 1 - rows, n - 1 - columns)
     return Q
 
 
@@ -101,7 +111,7 @@ def precision_times(model: Autoregression, x: Array, rows: Indices) -> Array:
     for from_end, series in ((rows, x), (x.size - 1 - rows, x[::-1])):
         is_near = from_end < p
         if is_near.any():
-            Qx[is_near] -= _H(model, from_end[is_near]) @ _H_times(model, series)
+            Qx[is_near] -= model.H[from_end[is_near]] @ _H_times(model, series)
     return Qx
 
 # %% ../../nbs/tdi/autoregression.ipynb #4c004061

@@ -14,7 +14,7 @@ from ..core.conventions import Array
 from .autoregression import innovations
 from .filling import Filled, Models, fill, learn
 from .pieces import NO_BRIDGE, Piece, longest_fill
-from .tiles import SECONDS_IN_LEVEL, Search, Tiles
+from .tiles import SECONDS_IN_LEVEL, Search, Survey, Tiles
 
 # %% ../../nbs/tdi/bursts.ipynb #d0ac07e2
 class Span(NamedTuple):
@@ -116,17 +116,18 @@ def _with_margin(cut: Span, dt: float) -> Span:
 
 # %% ../../nbs/tdi/bursts.ipynb #4ad5c43d
 def _jumps_shortened(
-    cuts: list[Span], found: list[Span], piece: Piece, survey: Callable[[Piece], Tiles]
+    found: list[Span], piece: Piece, survey: Callable[[Piece], Tiles]
 ) -> list[Span]:
-    """The `cuts`, with each long one put back to the first span `found` in it, if that will do."""
+    """The cuts that the spans `found` in turn add up to, with those of jumps made short."""
+    cuts = merged(found)
+    longest = longest_fill(piece.dt)
     trials = {}
     for cut in cuts:
-        length = cut.stop - cut.start
-        span = next(each for each in found if cut.start < each.stop and each.start < cut.stop)
-        was_bridged = length < longest_fill(piece.dt)
-        if not was_bridged and span.stop - span.start < length / 2:
-            start = max(span.start, cut.start)
-            trials[cut] = Span(start, min(span.stop, cut.stop), snr=cut.snr, is_jump=True)
+        spans = [each for each in found if cut.start <= each.start < cut.stop]
+        before_last = max((each.stop - each.start for each in merged(spans[:-1])), default=np.inf)
+        was_cured_by_break = before_last <= longest < cut.stop - cut.start
+        if was_cured_by_break:
+            trials[cut] = spans[0]._replace(snr=cut.snr, is_jump=True)
     if not trials:
         return cuts
 
@@ -169,10 +170,29 @@ def _with_snr(
         measured.append(cut._replace(snr=float(np.sqrt(snr_squared))) if is_clear else cut)
     return measured
 
-# %% ../../nbs/tdi/bursts.ipynb #edbe5b78
-_MOST_ROUNDS = 60
-_MOST_FAILURES = 2  # of the models to settle
+# %% ../../nbs/tdi/bursts.ipynb #30bff30d
 _CAUTION = 2  # on the thresholds, while the models are those of other data
+
+
+class _Find(NamedTuple):
+    """The `span` of a tile, and its `loudness`."""
+
+    span: Span
+    loudness: float
+
+
+def _finds(survey: Survey, piece: Piece, is_guess: bool) -> list[_Find]:
+    """What is to be cut, loudest first, of all that a `survey` of `piece` has found."""
+    tiles = survey.tiles
+    least = _CAUTION * survey.highest_level if is_guess else 1
+    leaders = _leaders(tiles, memory=piece.order, n=int(np.count_nonzero(piece.used)))
+    finds = [_Find(_span_of(tiles, each, piece), tiles.loudness[each]) for each in leaders]
+    return [find for find in finds if find.loudness >= least]
+
+# %% ../../nbs/tdi/bursts.ipynb #1a519d6b
+_MOST_ROUNDS = 80
+_MOST_FAILURES = 2  # of the models to settle
+_HARMLESS = 30  # a loudness: what one cut leaves of such a burst cannot spoil a fit
 
 
 class Findings(NamedTuple):
@@ -188,49 +208,44 @@ def find_bursts(
     piece: Piece, search: Search, *, guess: Models | None, rng: np.random.Generator, first: int = 0
 ) -> Findings:
     """Cut bursts until none is left, from sample `first` on. `guess` models similar data."""
-    n = piece.missing.size
-
-    def inside(span: Span) -> Span:
-        return span._replace(start=max(span.start, first), stop=min(span.stop, n))
-
     models = guess or learn(piece, guess=None, rng=rng).models
     is_guess = guess is not None
-    cuts: list[Span] = []
+
+    def inside(span: Span) -> Span:
+        return span._replace(start=max(span.start, first), stop=min(span.stop, piece.missing.size))
+
+    def survey(filled: Filled) -> Survey:
+        return search.survey(whitened(filled, models, rng))
+
     found: list[Span] = []
+    cuts: list[Span] = []
     rest = piece
+    filled = fill(rest, models, rng)
     is_finished = False
     n_failures = 0
     for _ in range(_MOST_ROUNDS):
-        filled = fill(rest, models, rng)
-        white = whitened(filled, models, rng)
-        tiles, highest_level = search.survey(white)
-        leaders = list(_leaders(tiles, memory=rest.order, n=white.shape[1]))
-        if is_guess:
-            leaders = [each for each in leaders if tiles.loudness[each] > _CAUTION * highest_level]
-        spans = [_span_of(tiles, each, rest) for each in leaders]
-        new = [inside(_grown(span, cuts, piece.dt)) for span in spans if span.stop > first]
-        found += new
-
-        if new:
-            cuts = merged(cuts + new)
+        finds = [each for each in _finds(survey(filled), rest, is_guess) if each.span.stop > first]
+        if finds:
+            found += [inside(_grown(each.span, cuts, piece.dt)) for each in finds]
+            cuts = merged(found)
             rest = without(piece, cuts)
             if rest.n_measured < FEWEST_TO_SEARCH:
                 break
-            continue
-        models, filled, is_settled, unchanged = learn(rest, guess=models, rng=rng, filled=filled)
-        n_failures += not is_settled
-        if n_failures == _MOST_FAILURES:
-            break
-        if unchanged and not is_guess:
-            is_finished = True
-            break
-        is_guess = False
+            filled = fill(rest, models, rng)
+            if not is_guess or finds[0].loudness > _HARMLESS:
+                continue
 
-    def survey(trial: Piece) -> Tiles:
-        return search.survey(whitened(fill(trial, models, rng), models, rng)).tiles
+        models, filled, is_settled, unchanged = learn(rest, guess=models, rng=rng, filled=filled)
+        is_finished = unchanged and not is_guess
+        is_guess = False
+        n_failures += not is_settled
+        if is_finished or n_failures == _MOST_FAILURES:
+            break
+        if not unchanged:
+            filled = fill(rest, models, rng)
 
     if is_finished:
-        cuts = _jumps_shortened(cuts, found, piece=piece, survey=survey)
+        cuts = _jumps_shortened(found, piece, lambda trial: survey(fill(trial, models, rng)).tiles)
     cuts = merged([inside(_with_margin(cut, piece.dt)) for cut in cuts])
     if cuts:
         cuts = _with_snr(cuts, piece, models=models, rng=rng)

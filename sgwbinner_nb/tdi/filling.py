@@ -69,7 +69,7 @@ def draw_missing(
             below.append(_solve(diagonal[-1], link).T)
             Q -= below[-1] @ below[-1].T
             y[group] -= below[-1] @ y[before]
-        diagonal.append(np.asfortranarray(np.linalg.cholesky(Q)))
+        diagonal.append(linalg.cho_factor(Q.T, lower=True, overwrite_a=True, check_finite=False)[0])
         y[group] = _solve(diagonal[-1], y[group])
 
     # Backwards: L⁻ᵀ(y + z) for the values, and L⁻ᵀz with another z for the scatter.

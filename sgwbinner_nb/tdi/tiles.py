@@ -80,13 +80,16 @@ def _noise_level(power: Array, seconds: float) -> Array:
 FALSE_BURSTS_PER_YEAR = 0.1
 
 
+def _largest_eigenvalue(k: int) -> float:
+    return 1 + math.cos(math.pi / (k + 1))
+
+
 def tile_threshold(k: int, n_channels: int, probability: float) -> float:
     """The energy that noise exceeds with at most this `probability`, in `k` pixels a channel."""
-    largest_eigenvalue = 1 + np.cos(np.pi / (k + 1))
-    shape = k * n_channels / largest_eigenvalue
-    return float(largest_eigenvalue * special.gammainccinv(shape, probability))
+    scale = _largest_eigenvalue(k)
+    return float(scale * special.gammainccinv(k * n_channels / scale, probability))
 
-
+# %% ../../nbs/tdi/tiles.ipynb #a19a4a2f
 class Tiles(NamedTuple):
     """Tiles above their thresholds. Each field has an entry for each; times are in samples."""
 
@@ -107,7 +110,7 @@ def _loud_tiles(power: Array, thresholds: dict[int, float], pixel: float) -> Ite
             firsts = np.flatnonzero(energy > threshold)
             fields = Tiles(
                 loudness=energy[firsts] / threshold,
-                snr=np.sqrt(2 * (energy[firsts] - k * len(power))),
+                snr=np.sqrt(2 * (energy[firsts] - k * len(power)) / _largest_eigenvalue(k)),
                 middle=(firsts + (k - 1) / 2) * pixel,
                 length=np.full(firsts.size, (k + 1) * pixel),
                 pixel=np.full(firsts.size, pixel),
