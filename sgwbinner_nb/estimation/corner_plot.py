@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/estimation/corner_plot.ipynb #d824029b
+_N_BINS = 25
+
+
 class _Key(NamedTuple):
     """A quantity's `name`. A model's parameter may have the name of a noise amplitude."""
 
@@ -41,7 +44,11 @@ class _Samples:
         return np.array([self.values[key].min(), self.values[key].max()])
 
     def draw_one(self, ax: "Axes", key: _Key, colour: str) -> None:
-        ax.hist(self.values[key], bins=25, density=True, histtype="step", color=colour)
+        # Between separate modes the bins are empty, so those need more.
+        share_filled = np.mean(np.histogram(self.values[key], bins=_N_BINS)[0] > 0)
+        n_bins = round(_N_BINS / max(share_filled, 0.25))
+        counts, edges = np.histogram(self.values[key], bins=n_bins)
+        ax.stairs(counts / counts.max(), edges, color=colour)
 
     def draw_pair(self, ax: "Axes", x: _Key, y: _Key, *, colour: str, shade: float) -> None:
         draw_contours(ax, self.values[x], self.values[y], colour=colour, shade=shade)
@@ -77,7 +84,7 @@ class _Gaussian:
             ax.text(0.5, height, "not measured", color=colour, ha="center", transform=ax.transAxes)
             return
         z = np.linspace(-4, 4, 201)
-        density = np.exp(-(z**2) / 2) / (np.sqrt(2 * np.pi) * error)
+        density = np.exp(-(z**2) / 2)
         ax.plot(self.values[key] + error * z, density, self.dashes, color=colour, linewidth=1)
 
     def draw_pair(self, ax: "Axes", x: _Key, y: _Key, *, colour: str, shade: float) -> None:
@@ -102,8 +109,7 @@ _Distribution = _Samples | _Gaussian
 
 def _distribution(result: Result, noise: bool) -> _Distribution:
     if isinstance(result, Posterior):
-        centred = getattr(result, "centred_samples", result.samples)
-        samples = {_Key(name): each for name, each in centred.items()}
+        samples = {_Key(name): each for name, each in result.centred_samples.items()}
         if noise or not samples:
             for name, each in result.noise_samples.items():
                 samples[_Key(name, is_noise=True)] = each
@@ -166,7 +172,7 @@ def _on_one_turn(
 ) -> list[_Distribution]:
     periods = {}
     for result in results:
-        for name, prior in _fit_or_forecast(result).priors.items():
+        for name, prior in result.priors.items():
             if isinstance(prior, Uniform) and prior.periodic:
                 periods[_Key(name)] = prior.high - prior.low
 
@@ -252,7 +258,7 @@ def _draw_panel(ax: "Axes", x: _Variable, y: _Variable, distributions: list[_Dis
         ax.axvline(x.truth, color=COLOURS["input"], linewidth=1)
     if x is y:
         ax.set_yticks([])
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(0, 1.08)
         return
     ax.set_ylim(y.limits)
     if y.truth is not None:

@@ -211,6 +211,12 @@ def _density(points: Array) -> _Density:
 OPACITY_BY_SHARE = MappingProxyType({0.95: 0.25, 0.68: 0.5})
 
 
+def _copies_together(points: Array) -> Array:
+    """`points` in their order, but with the copies of each right after it, and so in its block."""
+    _, first_place, which = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    return points[np.argsort(first_place[which.ravel()], kind="stable")]
+
+
 def draw_contours(
     ax: "Axes", x: Array, y: Array, *, colour: str = COLOURS["reconstruction"], shade: float = 1
 ) -> None:
@@ -219,7 +225,8 @@ def draw_contours(
     from matplotlib.contour import ContourSet
     from matplotlib.patches import PathPatch
 
-    densities = [_density(mode) for mode in _modes(np.column_stack([x, y]))]
+    points = _copies_together(np.column_stack([x, y]))
+    densities = [_density(mode) for mode in _modes(points)]
     held_out = np.concatenate([density.held_out for density in densities])
     heights = np.quantile(held_out, [1 - share for share in OPACITY_BY_SHARE])
 

@@ -64,7 +64,7 @@ def _axis_names(found: "DataFrame", x: str | None, y: str | None) -> tuple[str, 
         x = defaults.pop(0) if len(defaults) > 1 else "snr"
     return x, y or defaults[0]
 
-# %% ../../nbs/significance/scan_plot.ipynb #feca6010
+# %% ../../nbs/significance/scan_plot.ipynb #e5e64c4e
 _LEVELS = (0.1, 0.3, 1, 3, 10, 30, 100, 300)
 
 
@@ -109,6 +109,19 @@ def _draw_points(
         label = f"no result ({n_hidden} not shown)" if n_hidden else "no result"
         failed &= is_drawn
         ax.plot(x[failed], y[failed], "x", color=COLOURS["data"], label=label)
+
+# %% ../../nbs/significance/scan_plot.ipynb #50e2d08f
+def _space_ticks(axis: Any) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    if axis.get_scale() != "log":
+        return
+    axis.set_minor_formatter(NullFormatter())
+    low, high = axis.get_view_interval()
+    if high < 300 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        if low > 1e-4 and high < 1e5:
+            axis.set_major_formatter("{x:g}")
 
 
 def plot_scan(
@@ -156,9 +169,12 @@ def plot_scan(
         ax, along_x.values, along_y.values, sigma=sigma, doubtful=doubtful, threshold=threshold
     )
     if names is not None:
+        ax.margins(0.12)  # room for the names
         texts = found[names].astype(object).where(found[names].notna(), "")
         for text, at_x, at_y in zip(texts, along_x.values, along_y.values, strict=True):
             if np.isfinite(at_x + at_y):
                 name_point(ax, at_x, at_y, plain(str(text)))
+    _space_ticks(ax.xaxis)
+    _space_ticks(ax.yaxis)
     _, legend_labels = ax.get_legend_handles_labels()
     return legend_above(ax) if legend_labels else ax
