@@ -5,15 +5,19 @@ With SGWBINNER_FULL=1 and `pytest -s`, these print the figures that nbs/tdi/clea
 
 import os
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import sgwbinner_nb as sb
 from sgwbinner_nb.core.conventions import YEAR
 from sgwbinner_nb.instrument.links import FROM_XYZ
+from sgwbinner_nb.tdi import lines
 from sgwbinner_nb.tdi.known_lines import is_cut
 from sgwbinner_nb.tdi.periodograms import nominal_psd
+from sgwbinner_nb.tdi.slots import Plan
 
 FULL = bool(os.environ.get("SGWBINNER_FULL"))
 DAY = 86400
@@ -100,7 +104,10 @@ def test_a_gap_every_hour_costs_few_modes_and_no_bias(generation):
     print(f"\ngeneration {generation}: least share kept by band {np.min(kept, axis=0).round(3)}")
     for name, rows in {"pull": pulls, "shift from the unbroken series": shifts}.items():
         print(f"{name}: {np.mean(rows, axis=0).round(2)}, spread {np.std(rows, axis=0).round(2)}")
-    assert np.min(kept) > 0.8 and np.max(kept) < 1
+    # In generation 2, a gap of any length hides about one number of the few that an hour holds
+    # below 0.6 mHz. So no method can keep more than 77% of the lowest band.
+    least = [0.72 if generation == 2 else 0.8, 0.8, 0.8, 0.8, 0.8]
+    assert np.all(np.min(kept, axis=0) > least) and np.max(kept) < 1
     assert np.abs(np.mean(pulls, axis=0)).max() < 3.5 / np.sqrt(n_runs)
 
 
@@ -146,3 +153,24 @@ def test_realistic_cleans_unless_told_not_to(month):
     assert left_in.removed.lines.shape == left_in.removed.bursts.shape == (0, 2)
     with pytest.raises(TypeError, match="clean must be True or False"):
         sb.from_timeseries(series, 20, 2, clean="no")
+
+
+@pytest.mark.parametrize("case", ["one segment", "long gaps", "low peak", "changing"])
+def test_false_lines_are_as_rare_as_stated(case, monkeypatch):
+    rate = 0.2  # high enough to be measured
+    monkeypatch.setattr(lines, "FALSE_LINES", rate)
+    rng = np.random.default_rng([3, len(case)])
+    n_runs = 200 if FULL else 10
+    n = 5000 if case == "one segment" else 60_000
+    det = replace(sb.lisa("AET"), f_min=1e-4, f_max=5e-3, chunk_duration=1e5)
+    plan = Plan(det, dt=50.0, generation=2, n_samples=n, null_width=2e-3, f_min_T=5e-3)
+    n_false = 0
+    for _ in range(n_runs):
+        xyz = sb.simulate_timeseries(BACKGROUNDS.get(case), duration=50 * n, dt=50, seed=rng)
+        if case == "long gaps":
+            xyz[:, rng.integers(n - 200, size=15)[:, None] + np.arange(200)] = np.nan
+        if case == "changing":
+            xyz *= 1 + 0.6 * np.sin(np.linspace(0, 3, n) + rng.uniform(0, 6))
+        n_false += len(lines.find_lines(lines.survey(plan, [xyz]))) > 0
+    print(f"\n{case}: a false line in {n_false} of {n_runs} series, at a stated rate of {rate}")
+    assert n_false <= stats.binom.isf(1e-3, n_runs, rate)

@@ -49,6 +49,7 @@ _PHRASES = {
     "with channels which": "with --channels which",
     "realistic=True": "--realistic",
     "clean=False": "--no-clean",
+    "clean=True": "--clean",
     "list them in lines": "list them in --lines",
     "f_max or lines": "--f-max or --lines",
     "see what was removed": "see analyse_removed.png",

@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/plots/removed.ipynb #dd81e750
 _DAY = 86400  # s
+_ROOM_FOR = 100  # strokes: more are drawn thinner, so as not to fill the figure
 
 
 def _stroke_widths(snr: Array) -> Array:
     """Widths in points: 0.3 at an SNR of 10 or less, and 0.5 more for each factor of ten."""
-    return 0.3 + 0.5 * np.log10(np.clip(snr, 10, 1e4) / 10)
+    widths = 0.3 + 0.5 * np.log10(np.clip(snr, 10, 1e4) / 10)
+    return widths * min(1, _ROOM_FOR / snr.size)
 
 
 def _draw_lines(ax: "Axes", removed: Removed, days: float) -> None:

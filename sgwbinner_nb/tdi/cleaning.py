@@ -45,8 +45,7 @@ class CleanSeries:
         stream: Iterable[Array] = self._as_given()
         for model in self._before_mending:
             stream = model.subtracted_from(stream)
-        if self._mended is None or self._must_refill:
-            self._must_refill = False
+        if self._mended is None:
             stream = self._mended = Mended(
                 stream,
                 dt=plan.dt,
@@ -55,6 +54,9 @@ class CleanSeries:
                 f_max=plan.det.f_max,
                 cut_bursts=self.cut_bursts,
             )
+        elif self._must_refill:
+            stream = self._mended = self._mended.refilled(stream)
+            self._must_refill = False
         else:
             stream = self._mended.replayed(stream)
         for model in self._after_mending:

@@ -46,7 +46,7 @@ def _fault(data: Data, sums: Sums, cleaned: bool) -> Caveat | None:
     mismatch = gross_fault(data, view, series, directions=sums.directions)
     if mismatch is None:
         # A glitch fills the nulls, and so comes first.
-        return find_damage(data, sums.bursts) or faint_fault(data, view, series)
+        return find_damage(data, sums.bursts, cleaned=cleaned) or faint_fault(data, view, series)
     if sums.bursts:
         bursts = describe_bursts(sums.bursts, sampling_of(data).dt)
         return replace(mismatch, text=f"{mismatch.text}. Also, {bursts}: set it to NaN")
