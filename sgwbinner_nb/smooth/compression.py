@@ -15,7 +15,7 @@ from ..core.conventions import Array
 from ..inference.gauss_newton import invert
 from ..inference.likelihood import Likelihood
 from ..inference.marginalisation import LinearNuisance
-from .prior import Indices, Mask, Prior
+from .prior import Constants, Indices, Prior
 
 # %% ../../nbs/smooth/02_compression.ipynb #141537f9
 class _MeanChannel(NamedTuple):
@@ -51,12 +51,8 @@ def _mean_channel(likelihood: Likelihood, noise_values: Array, weight: Array) ->
     )
 
 # %% ../../nbs/smooth/02_compression.ipynb #cb1a7d28
-_FINE_BINS_PER_WIDE = 10
-_FALSE_ALARM = 0.005  # the p-value below which a wide bin stays divided
-
-
-def _is_bent(x: Array, y: Array, weight: Array, group: Indices) -> Mask:
-    """For each group of points, whether a straight line y(x) fits them badly."""
+def _p_value_of_line(x: Array, y: Array, weight: Array, group: Indices) -> Array:
+    """For each group of points, the probability that a straight line y(x) would fit worse."""
 
     def weighted_sum(values: Array) -> Array:
         return np.asarray(np.bincount(group, weight * values), dtype=float)
@@ -70,24 +66,25 @@ def _is_bent(x: Array, y: Array, weight: Array, group: Indices) -> Mask:
     slope = weighted_sum(dx * dy) / (weighted_sum(dx * dx) + 1e-300)  # a lone point has none
     chi2 = weighted_sum((dy - slope[group] * dx) ** 2)
     degrees_of_freedom = np.maximum(np.bincount(group) - 2, 1)
-    return special.chdtrc(degrees_of_freedom, chi2) < _FALSE_ALARM
+    return special.chdtrc(degrees_of_freedom, chi2)
 
 
-def _bin_starts(x: Array, excess: Array, weight: Array, width: float) -> Indices:
-    """The first cell of each bin, for cells at `x` and wide bins of this `width`."""
+def _bin_starts(x: Array, excess: Array, weight: Array, constants: Constants) -> Indices:
+    """The first cell of each bin, for cells at `x`."""
     # Number the places on an even grid. At low frequencies some of them hold no cell.
-    fine_place = ((x - x[0]) * _FINE_BINS_PER_WIDE / width).astype(int)
+    fine_place = ((x - x[0]) * constants.fine_bins / constants.bin_width).astype(int)
     _, fine_starts = np.unique(fine_place, return_index=True)
-    wide_place = fine_place[fine_starts] // _FINE_BINS_PER_WIDE
+    wide_place = fine_place[fine_starts] // constants.fine_bins
     _, first_fine_bins, wide_bin = np.unique(wide_place, return_index=True, return_inverse=True)
 
     fine_weight = np.add.reduceat(weight, fine_starts)
-    bent = _is_bent(
+    p_value = _p_value_of_line(
         x=np.add.reduceat(weight * x, fine_starts) / fine_weight,
         y=np.add.reduceat(weight * excess, fine_starts) / fine_weight,
         weight=fine_weight,
         group=wide_bin,
     )
+    bent = p_value < constants.false_alarm
     divided = bent.copy()
     divided[1:] |= bent[:-1]
     divided[:-1] |= bent[1:]
@@ -144,7 +141,8 @@ class Compressed:
     def _root(self) -> _RootOfQ:
         return _root_of_q(self.nuisance)
 
-    def _times_w(self, binned: Array) -> Array:
+    def times_w(self, binned: Array) -> Array:
+        """W times each of the `binned` spectra."""
         rows = binned.reshape(-1, self.error.size)
         rows = rows - rows @ self._root.patterns @ self._root.removed
         return rows.reshape(binned.shape)
@@ -152,16 +150,21 @@ class Compressed:
     @cached_property
     def y(self) -> Array:
         """The compressed data, whose errors are independent and of size 1."""
-        return self._times_w(self.excess)
+        return self.times_w(self.excess)
 
     def s(self, spectra: Array) -> Array:
         """What each of the `spectra`, as h²Ω at the `nodes`, would add to `y`."""
-        return self._times_w(self.binned(spectra))
+        return self.times_w(self.binned(spectra))
 
-    def noise_given(self, spectra: Array) -> Array:
-        """The mean of θ under each of the `spectra`, (spectra, nodes)."""
+    @cached_property
+    def _noise_per_excess(self) -> Array:
+        """The change of θ that best imitates an excess in each bin, (parameters, bins)."""
+        return self.nuisance.imitation(np.eye(self.error.size))
+
+    def noise_given(self, spectra: Array, parameters: slice = slice(None)) -> Array:
+        """The mean of θ, or of some of its `parameters`, under each of the `spectra`."""
         unexplained = self.excess - self.binned(spectra)
-        return self.noise_values + self.nuisance.imitation(unexplained).T
+        return self.noise_values[parameters] + unexplained @ self._noise_per_excess[parameters].T
 
 # %% ../../nbs/smooth/02_compression.ipynb #78f0a1f1
 _LEAST_VARIANCE = 1e-12  # of x in a bin: one that holds a single frequency still needs a width
@@ -180,7 +183,7 @@ def compress(
 
     x = prior.x(likelihood.cells.nodes)
     cell_centre = cell_mean(x)
-    starts = _bin_starts(cell_centre, channel.excess, weight, width=prior.constants.bin_width)
+    starts = _bin_starts(cell_centre, channel.excess, weight, constants=prior.constants)
     error = np.add.reduceat(weight, starts) ** -0.5
 
     def bin_mean(in_cells: Array) -> Array:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ..campaigns.running import grid, run_campaign
-from ..core.checks import choice, count, evaluate
+from ..core.checks import choice, count, evaluate, positive
 from ..core.conventions import Array, Seed, Spectrum
 from ..core.values import Estimate, Record, Table
 from ..data.data import Data, check_trust
@@ -228,6 +228,7 @@ class _Realisation(NamedTuple):
 
     data: Data
     true_amplitudes: Mapping[str, float]
+    seed: int  # for the smooth fit
 
 
 def _realise(
@@ -241,15 +242,16 @@ def _realise(
     # `simulate` draws its truth first, so a copy of its generator draws the same one.
     truth = make_truth(signal, det, noise=noise, foregrounds=foregrounds, rng=deepcopy(rng))
     data = simulate(signal, det, seed=rng, noise=noise, foregrounds=foregrounds)
-    return _Realisation(data, true_amplitudes=truth.record())
+    return _Realisation(data, true_amplitudes=truth.record(), seed=int(rng.integers(2**63)))
 
 
-def _judge(signal: Spectrum, realisation: _Realisation, f: Array) -> dict[str, Any]:
+def _judge(signal: Spectrum, realisation: _Realisation, f: Array, effort: float) -> dict[str, Any]:
     """One run's entry in each field of a `Coverage`."""
-    data, true_amplitudes = realisation
+    data, true_amplitudes, _ = realisation
     check_trust(data, "smooth reconstruction")
     likelihood = Likelihood(data)
-    smooth = fit_smooth(likelihood, Constants(), seed=0)  # poor fits are counted, not warned of
+    # Poor fits are counted, not warned of.
+    smooth = fit_smooth(likelihood, Constants(), seed=realisation.seed, effort=effort)
     binned = reconstruct(data)
 
     truth = evaluate(signal, f)
@@ -369,6 +371,7 @@ def measure_coverage(
     foregrounds: Foregrounds = False,
     vary_foregrounds: bool = False,
     vary_noise: bool = False,
+    effort: float = 0.125,
     seed: int | np.random.Generator = 1,
     n_jobs: int = 1,
     progress: bool = True,
@@ -377,7 +380,9 @@ def measure_coverage(
 
     With `vary_foregrounds`, each run draws the foregrounds' true amplitudes from their priors.
     With `vary_noise` it draws those and the noise, as `simulate` does with `noise="drawn"`.
+    `effort` is that of `reconstruct_smooth`. It is low, since sampling errors average out.
     """
+    effort = positive("effort", effort)
     detector = or_lisa(det)
     listed = listed_foregrounds(foregrounds, detector)
     if not (isinstance(signals, Mapping) and signals):
@@ -393,7 +398,7 @@ def measure_coverage(
         log_amplitudes = _draw_log_amplitudes(listed, vary_foregrounds, seed)
         noise: TrueNoise = "drawn" if vary_noise else log_amplitudes
         simulated = _realise(signals[name], detector, noise=noise, foregrounds=listed, rng=seed)
-        return _judge(signals[name], simulated, grids[name].f)
+        return _judge(signals[name], simulated, f=grids[name].f, effort=effort)
 
     tasks = grid(name=list(signals), realisation=range(n_runs))
     campaign = run_campaign(task, tasks, seed=seed, n_jobs=n_jobs, progress=progress)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
+from scipy.stats import qmc
 
 from ..core.conventions import Array, Spectrum
 from ..data.data import Data
@@ -20,19 +21,57 @@ from ..data.data import Data
 # %% ../../nbs/smooth/01_prior.ipynb #d013a0d7
 @dataclass(frozen=True)
 class Constants:
-    """Every choice of number in the smooth reconstruction's prior, and the effort of its fit."""
+    """Every choice of number or rule in the smooth reconstruction."""
 
-    pieces: float = 4.0  # their mean number
+    # The prior.
+    pieces: float = 4.0  # the mean number of ordinary ones
     width: float = 0.2  # the median width of a piece, in ln f
     width_spread: float = 1.5  # the standard deviation of ln(width)
     slope_spread: float = 1.7  # the standard deviation of asinh(slope)
     amplitude: float = 1.0  # the median SNR of a piece
-    foreground_odds: float = 0.5  # that the signal has a piece with a given foreground's shape
+    foreground_odds: float = 0.5  # the mean number of pieces with a given foreground's shape
 
+    # The compression.
     bin_width: float = 0.05  # in ln f, where the data are featureless
+    fine_bins: int = 10  # in each of those, where they are not
+    false_alarm: float = 0.005  # the p-value below which a wide bin stays divided
+
+    # The warm-up.
+    warm_up_steps: int = 3
+    free_start: bool = True  # a measured Galaxy is first fitted under a signal free in every cell
+    measured_shapes: bool = True  # a foreground-shaped piece has the fitted shape, not the nominal
+    ordinary_first: bool = True  # the first step has no foreground-shaped candidates
+
+    # The search.
     margin: float = 6.0  # the gain in 2 ln(evidence) from which a piece is fitted, not sampled
-    candidates: int = 500  # pieces drawn from the prior in each round
-    rounds: int = 5  # each gives 100 draws from the posterior
+    negative_penalty: float = 6.0  # the scale of what a set pays for negative power
+    signed_ranking: bool = True  # candidates are ranked with that penalty
+    search_candidates: int = 512  # drawn for each step
+    sharp_bins: int = 60  # so many of the narrowest bins get sharp candidates too
+    least_gain: float = 10.0  # in χ², for a candidate to get a trial
+    trial_attempts: int = 4  # to improve the shapes of a trial
+    full_attempts: int = 8  # and those of a set that may be kept
+    prune: bool = True  # needless pieces are removed
+    most_pieces: int = 40
+    most_discarded: int = 4  # when a set is grown again
+    criterion_range: float = 20.0  # a set that is further above the best gets no weight
+
+    # The sampling, at an effort of 1.
+    search_steps: int = 12
+    rounds: int = 8
+    candidates: int = 2048  # drawn for each round
+    chains: int = 256  # in each round
+    burn_in: int = 64  # steps of a chain
+    burn_in_per_piece: int = 8  # more steps, for each fitted piece
+    steps_per_draw: int = 6
+    draws_per_chain: int = 12
+    trimmed: float = 0.25  # the share of the rounds left out at each end, when edges are averaged
+
+    # Where the band departs from the posterior.
+    foreground_tails: bool = True  # draws allow for a foreground's prior being log-normal
+    fourth_moment: bool = True  # the noise's errors allow for long tails
+    cautious_curve: bool = True  # the curve leaves out what may as well be a foreground
+    cautious_limit: bool = True  # the upper edge ignores the negative draws
 
 # %% ../../nbs/smooth/01_prior.ipynb #3cc1cca3
 N_PARAMETERS = 4
@@ -158,9 +197,6 @@ class Shapes(NamedTuple):
         return self.table[:, 0]
 
 # %% ../../nbs/smooth/01_prior.ipynb #04bab4d3
-_CANDIDATES_PER_COPY = 20  # one candidate in so many has the shape of a given foreground
-
-
 @dataclass(frozen=True)
 class Prior:
     """The prior on pieces over a `band` in Hz, for data that hold these `foregrounds`."""
@@ -213,12 +249,13 @@ class Prior:
         return of_ordinary + of_foreground_shaped
 
     def draw(self, size: int, rng: np.random.Generator) -> Pieces:
-        """Random ordinary pieces, led by some copies of each foreground-shaped one."""
-        kind = rng.integers(len(SHAPES), size=size)
-        copies = np.repeat(self.foreground_kinds, size // _CANDIDATES_PER_COPY)
-        copies = copies[: size // 2]  # however many foregrounds there are, half stay ordinary
-        kind[: copies.size] = copies
-        return Pieces(kind, z=rng.standard_normal((size, N_PARAMETERS)))
+        """So many ordinary pieces, spread evenly over the prior; then each foreground's."""
+        sobol = qmc.Sobol(1 + N_PARAMETERS, seed=rng.integers(2**63))
+        uniform = sobol.random_base2(int(np.ceil(np.log2(size))))[:size]
+        kind = (len(SHAPES) * uniform[:, 0]).astype(int)
+        z = special.ndtri(np.maximum(uniform[:, 1:], 1e-9))  # a point may lie at exactly 0
+        no_z = np.zeros((len(self.foregrounds), N_PARAMETERS))
+        return Pieces(np.concatenate([kind, self.foreground_kinds]), z=np.vstack([z, no_z]))
 
     @cached_property
     def _spreads(self) -> Array:
@@ -302,10 +339,18 @@ def _normalised(table: Array, top: Array | None) -> Shapes:
     return Shapes(table, top)
 
 
-def prior_for(data: Data, constants: Constants = Prior.constants) -> Prior:
-    """The prior for `data`. It takes foregrounds at the cells' nodes, as a saved file does."""
+def prior_for(
+    data: Data, constants: Constants = Prior.constants, log_ratios: Array | None = None
+) -> Prior:
+    """The prior for `data`. It takes foregrounds at the cells' nodes, as a saved file does.
+
+    `log_ratios` holds ln(fitted / nominal power) of each foreground, (foregrounds, cells).
+    """
     nodes = data.cells.nodes.ravel()
-    foregrounds: list[Any] = [
-        partial(np.interp, xp=nodes, fp=foreground(nodes)) for foreground in data.foregrounds
-    ]
+    foregrounds: list[Any] = []
+    for index, foreground in enumerate(data.foregrounds):
+        power = foreground(nodes)
+        if log_ratios is not None:
+            power = power * np.exp(np.interp(nodes, data.f, log_ratios[index]))
+        foregrounds.append(partial(np.interp, xp=nodes, fp=power))
     return Prior(data.band, tuple(foregrounds), constants)

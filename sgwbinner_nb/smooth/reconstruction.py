@@ -7,19 +7,20 @@ __all__ = ['Reader', 'POOR_FIT', 'SmoothReconstruction', 'reader', 'fit_smooth',
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core.checks import count, frequencies
+from ..core.checks import count, frequencies, positive
 from ..core.conventions import Array, Seed
 from ..core.values import Estimate, Table, once_per_record, show_p
 from ..data.data import Data, check_trust
 from ..inference.likelihood import Likelihood
 from ..inference.results import Fit, noise_ratios
-from .band import Band, DrawReader, LocalSlope
-from .posterior import Curves, Sample, sample_spectra
+from .band import LocalSlope, Quantiles, SamplingError, TableReader
+from .curves import Curves
+from .old_draws import OldDrawReader
+from .posterior import Sample, sample_spectra
 from .prior import Constants, Prior, prior_for
 from .summary import Spline, SplineReader, control_points, summarise
 
@@ -40,6 +41,8 @@ class SmoothReconstruction(Fit):
     measured: NDArray[np.bool_]  # (cells,)
     limit: Array  # (3, cells): the curve, the excess above it, and its error, as h²Ω
     _curves: Curves | None = field(default=None, kw_only=True)  # files of format 1 have none
+    _quantiles: Quantiles | None = field(default=None, kw_only=True)  # nor has format 2 these
+    _foreground_ratios: Array | None = field(default=None, kw_only=True)  # None: they are nominal
 
     label = "smooth"
 
@@ -51,7 +54,8 @@ class SmoothReconstruction(Fit):
     def draws(self, f: ArrayLike, size: int = 100, seed: Seed = None) -> Array:
         """Curves from the posterior, as h²Ω of shape (size, *f.shape), at `f` in Hz.
 
-        They are cut at zero. The fit keeps 500, so a larger `size` repeats some.
+        They are cut at zero. The fit keeps about 1,000, or fewer for a spectrum of many pieces,
+        and a larger `size` repeats some.
         """
         size = count("size", size)
         shared_seed = np.random.default_rng(seed).integers(2**63)
@@ -61,13 +65,23 @@ class SmoothReconstruction(Fit):
 
         return _read(self, frequencies(f), same_draws, outside=[0] * size)
 
+    def sampling_error(self, f: ArrayLike) -> SamplingError:
+        """How far another seed moves the `curve`, and the `low` and `high` edges of the 95% band.
+
+        They are standard deviations in h²Ω, at `f` in Hz, and fall as the root of the fit's
+        `effort`. They are NaN for a fit from a file of format 1 or 2, which does not record them.
+        """
+
+        def errors(at: Reader) -> Array | SamplingError:
+            return at.sampling_error() if isinstance(at, TableReader) else np.array(np.nan)
+
+        return SamplingError._make(_read(self, frequencies(f), errors, outside=[0, 0, 0]))
+
     def _omega(self, f: Array) -> Array:
-        return _usual_reading(self, f).curve.copy()
+        (curve,) = _read(self, f, lambda at: at.curve, outside=[0])
+        return curve
 
     def _band(self, f: Array, level: float) -> tuple[Array, Array]:
-        if level in _USUAL_LEVELS:
-            low, high = _usual_reading(self, f).bands[level]
-            return low.copy(), high.copy()
         low, high = _read(self, f, lambda at: at.band(level), outside=[0, np.inf])
         return low, high
 
@@ -75,16 +89,23 @@ class SmoothReconstruction(Fit):
         return _summary(self)
 
 # %% ../../nbs/smooth/reconstruction.ipynb #8eb60c5e
-Reader = DrawReader | SplineReader
-_BLOCK_SIZE = 200  # frequencies: few enough for their draws to stay in the processor's cache
+Reader = TableReader | OldDrawReader | SplineReader
+_BLOCK_SIZE = 1000  # frequencies: their draws take 8 MB
+
+
+@once_per_record
+def _prior_of(fit: SmoothReconstruction) -> Prior:
+    return prior_for(fit.data, log_ratios=fit._foreground_ratios)
 
 
 def reader(fit: SmoothReconstruction, f: Array) -> Reader:
     """What the fit knows at `f` in Hz, all within the data's band."""
-    if fit._curves is not None:
-        return DrawReader(fit._curves, fit.data, f)
-    spline = Spline(**{name: getattr(fit, name) for name in Spline._fields})
-    return SplineReader(spline, fit.data, f)
+    if fit._curves is None:
+        spline = Spline(**{name: getattr(fit, name) for name in Spline._fields})
+        return SplineReader(spline, fit.data, f)
+    if fit._quantiles is None:
+        return OldDrawReader(fit._curves, _prior_of(fit), f)
+    return TableReader(fit._quantiles, fit._curves, prior=_prior_of(fit), f=f)
 
 
 def _read(
@@ -106,44 +127,14 @@ def _read(
     return rows.reshape(len(outside), *f.shape)
 
 # %% ../../nbs/smooth/reconstruction.ipynb #10eba25d
-_USUAL_LEVELS = (0.68, 0.6827, 0.95)  # figures draw the 1σ band, which is the second
+def _supported(value: float, error: float, rounding: Callable[[float], float] = np.round) -> str:
+    """A positive `value`, to the last digit that its `error` supports, or to the first."""
+    exponent = int(np.floor(np.log10(value)))
+    last_place = min(exponent, int(np.ceil(np.log10(max(error, 1e-6 * value)))))
+    rounded = rounding(value / 10.0**last_place) * 10.0**last_place
+    return f"{rounded:.{exponent - last_place}e}"
 
 
-class _Reading(NamedTuple):
-    """The `curve` at some frequencies, and the `bands` by their level."""
-
-    curve: Array
-    bands: dict[float, Band]
-
-
-@once_per_record
-def _latest_reading(fit: SmoothReconstruction) -> dict[bytes, _Reading]:
-    """The fit's own store of one reading, under its frequencies. It is never saved or pickled."""
-    return {}
-
-
-def _usual_reading(fit: SmoothReconstruction, f: Array) -> _Reading:
-    """The curve and the usual bands at `f` in Hz, which has one axis."""
-    kept = _latest_reading(fit)
-    reading = kept.get(f.tobytes())
-    if reading is not None:
-        return reading
-
-    def curve_and_edges(at: Reader) -> list[Array]:
-        rows = [at.curve]
-        for level in _USUAL_LEVELS:
-            rows.extend(at.band(level))
-        return rows
-
-    outside = [0.0] + [0.0, np.inf] * len(_USUAL_LEVELS)
-    curve, *edges = _read(fit, f, curve_and_edges, outside=outside)
-    bands = map(Band, edges[0::2], edges[1::2])
-    reading = _Reading(curve, bands=dict(zip(_USUAL_LEVELS, bands, strict=True)))
-    kept.clear()
-    kept[f.tobytes()] = reading
-    return reading
-
-# %% ../../nbs/smooth/reconstruction.ipynb #297d25c8
 def _summary(fit: SmoothReconstruction) -> Table:
     decades = 10.0 ** np.arange(-9, 6)  # in Hz, enough for any detector
     f = np.outer(decades, [1, 3]).ravel()
@@ -152,45 +143,59 @@ def _summary(fit: SmoothReconstruction) -> Table:
     curve = fit.omega(f)
     low, high = fit.band(f)
     slope = fit.slope(f)
+    error = np.max(fit.sampling_error(f), axis=0)
+
+    notes = fit._notes()
+    if fit._quantiles is None:  # an older file, whose edges are good to about a fifth
+        error = (high - curve) / 5
+    elif f.size:
+        typical = np.median(error / (high - curve))
+        notes = (f"sampling error of the edges: {typical:.0%} of their reach", *notes)
 
     rows: list[tuple[str | Estimate, ...]] = []
     for k in range(f.size):
         in_mhz = f"{1e3 * f[k]:g}"
+        upper = _supported(high[k], error[k], np.ceil) if high[k] > 0 else "0"
         if low[k] > 0:
-            band = f"{low[k]:.4g} to {high[k]:.4g}"
-            rows.append((in_mhz, f"{curve[k]:.4g}", band, Estimate(slope.value[k], slope.error[k])))
+            band = f"{_supported(low[k], error[k], np.floor)} to {upper}"
+            local_slope = Estimate(slope.value[k], slope.error[k])
+            rows.append((in_mhz, _supported(curve[k], error[k]), band, local_slope))
         else:
-            rows.append((in_mhz, "", f"< {high[k]:.2g}", ""))
+            rows.append((in_mhz, "", f"< {upper}", ""))
     return Table(
         title="Smooth reconstruction",
         columns=("f [mHz]", "h²Ω", "95% band", "slope"),
         rows=tuple(rows),
-        notes=fit._notes(),
+        notes=notes,
     )
 
 # %% ../../nbs/smooth/reconstruction.ipynb #b5362a6f
-def _spline_of(sample: Sample, data: Data, prior: Prior) -> Spline:
+def _spline_of(sample: Sample, data: Data) -> Spline:
+    prior = prior_for(data, log_ratios=sample.foreground_ratios)
     inner_centres = np.unique(sample.bin_centres)[1:-1]
     inner_knots = np.log(prior.middle) + inner_centres[::2]
     first_knot, last_knot = np.log(data.band)
     knots = np.concatenate([[first_knot], inner_knots, [last_knot]])
-    at = DrawReader(sample.curves, data, f=np.exp(control_points(knots)))
+    f = np.exp(control_points(knots))
+    at = TableReader(sample.quantiles, sample.curves, prior=prior, f=f)
     return summarise(data, knots, draws=at.values, curve=at.curve, band=at.band(0.95))
 
 
-def fit_smooth(likelihood: Likelihood, constants: Constants, seed: Seed) -> SmoothReconstruction:
+def fit_smooth(
+    likelihood: Likelihood, constants: Constants, seed: Seed, effort: float = 1.0
+) -> SmoothReconstruction:
     """The smooth reconstruction with these `constants`, and no warnings."""
     data = likelihood.data
-    prior = prior_for(data, constants)
-    sample = sample_spectra(likelihood, prior, np.random.default_rng(seed))
-    spline = _spline_of(sample, data, prior)
+    sample = sample_spectra(likelihood, constants, np.random.default_rng(seed), effort=effort)
     return SmoothReconstruction(
         data=data,
         noise=sample.noise.estimates(),
         expected=sample.expected,
         n_parameters=sample.n_parameters,
-        **spline._asdict(),
+        **_spline_of(sample, data)._asdict(),
         _curves=sample.curves,
+        _quantiles=sample.quantiles,
+        _foreground_ratios=sample.foreground_ratios,
         _noise_ratios=noise_ratios(data, sample.noise),
     )
 
@@ -199,15 +204,17 @@ POOR_FIT = 0.01  # a p-value
 _LEAST_SPAN = 4.99  # f_max / f_min: a factor of 5, with room for rounding
 
 
-def reconstruct_smooth(data: Data, *, seed: Seed = 0) -> SmoothReconstruction:
+def reconstruct_smooth(data: Data, *, seed: Seed = 0, effort: float = 1.0) -> SmoothReconstruction:
     """Reconstruct the signal as a continuous curve, fitted together with noise and foregrounds.
 
-    The band allows for not knowing how much structure there is. `seed` drives the sampling;
-    another seed hardly moves the curve, but can move a 95% edge or an upper limit by a third of its
-    distance from the curve. It warns if the fit is poor.
+    The band allows for not knowing how much structure there is. `seed` drives the sampling, and
+    `effort` multiplies its time. At an effort of 1, another seed moves a 95% edge by about 3% of
+    its distance from the curve, and four times the effort halves that. The result's
+    `sampling_error` gives it at each frequency. It warns if the fit is poor.
     """
+    effort = positive("effort", effort)
     check_trust(data, "smooth reconstruction")
-    fit = fit_smooth(Likelihood(data), Constants(), seed)
+    fit = fit_smooth(Likelihood(data), Constants(), seed, effort=effort)
 
     f_min, f_max = data.band
     if f_max < _LEAST_SPAN * f_min:

@@ -40,8 +40,9 @@ from ..models.priors import Normal, Uniform
 from ..models.templates import TemplateSignal
 from ..significance.detection import Detection
 from ..significance.shape import ShapeTest
+from ..smooth.band import Quantiles
 from ..smooth.coverage import Coverage
-from ..smooth.posterior import Curves
+from ..smooth.curves import Curves
 from ..smooth.reconstruction import SmoothReconstruction
 from ..tables.reader import SpectrumTable
 from ..tables.sensitivity_curves import TabulatedNoise
@@ -250,9 +251,11 @@ _RESULTS = (
         {
             1: f"{_FIT} knots coefficients covariance freedom measured limit",
             2: "noise_ratios curves",
+            3: "quantiles foreground_ratios",
         },
     ),
     StoredType("curves", Curves, {2: "kind parameters top row draw term weight size"}),
+    StoredType("quantiles", Quantiles, {3: "x guide curve low high errors"}),
     StoredType("global_fit", GlobalFit, {1: f"{_FIT} bin", 2: "noise_ratios"}),
     StoredType(
         "template_fit",
