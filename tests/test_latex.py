@@ -55,6 +55,8 @@ def results():
             sb.detect(data),
             sb.shape_test(data),
             sb.fit_template(data, mine),
+            sb.sample_posterior(data, mine, seed=1, progress=False),
+            sb.log_bayes_factor(data, mine, priors={"log_f_peak": -2.5, "width": 0.2}, seed=1),
             sb.rank_templates(data, {NASTY: sb.templates.power_law}),
             sb.fisher_forecast(sb.sources.phase_transition, transition, det),
             sb.snr_map(mine, grid, {"width": 0.2}, det),

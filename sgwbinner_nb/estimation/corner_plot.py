@@ -45,7 +45,7 @@ class _Samples:
 
     def draw_one(self, ax: "Axes", key: _Key, colour: str) -> None:
         # Between separate modes the bins are empty, so those need more.
-        share_filled = np.mean(np.histogram(self.values[key], bins=_N_BINS)[0] > 0)
+        share_filled = float(np.mean(np.histogram(self.values[key], bins=_N_BINS)[0] > 0))
         n_bins = round(_N_BINS / max(share_filled, 0.25))
         counts, edges = np.histogram(self.values[key], bins=n_bins)
         ax.stairs(counts / counts.max(), edges, color=colour)

@@ -32,7 +32,7 @@ def _is_measured(det: Detector, name: str, f: Array, channel: str | None) -> NDA
         has_source = name in [component.name for component in each.noise]
         if each.name == channel or (channel is None and has_source):
             return observes[row]
-    return observes.any(axis=0)  # a foreground
+    return np.logical_or.reduce(observes)  # a foreground, which any channel may see
 
 
 def plot_noise_curves(fit: Fit, ax: "Axes | None" = None, *, channel: str | None = None) -> "Axes":
