@@ -138,7 +138,9 @@ def wrong_channel(view: Overview | None, series: str) -> Caveat | None:
         return float(np.abs(np.log(levels + 1e-3)).sum())
 
     is_nearer = distance_from_nominal(as_other.levels) < distance_from_nominal(as_given.levels)
-    if as_given.cost - as_other.cost < (_CLEARLY_BETTER if is_nearer else _FAR_BETTER):
+    better_by = as_given.cost - as_other.cost
+    is_far_better = better_by > _FAR_BETTER and as_other.slope is None
+    if not (is_far_better or (is_nearer and better_by > _CLEARLY_BETTER)):
         return None
     other = "A or E" if series == "X" else "X, Y or Z"
     text = (

@@ -16,7 +16,7 @@ from ..data.data import Chunks, Data, caveats_as_settings
 from ..data.notes import NO_SCATTER
 from ..instrument.detector import LONGEST_MISSION, Detector
 from ..instrument.foregrounds import Foregrounds, listed_foregrounds
-from .aliasing import has_red_excess
+from .aliasing import red_excess
 from .cells import data_from_slots
 from .galaxy import with_marks_of_galaxy
 from .given_spectra import Spectra, check_spectra
@@ -187,7 +187,7 @@ def _leakage(view: Overview | None, modes: Array) -> Caveat | None:
     lowest = np.flatnonzero(view.used.all(axis=0))[:5]
     over_noise = view.psd[-1, lowest].sum() / view.noise[:, -1, lowest].sum().clip(min=1e-100)
     is_T_empty = len(view.channels) > 1 and over_noise < 3
-    if is_T_empty or not has_red_excess(view):
+    if is_T_empty or red_excess(view) == 0:
         return None
     text = (
         "the excess at the low end has the shape of leakage, and one mode for each value means no "
