@@ -12,7 +12,7 @@ EXTRAS_test := [dask,sampling,explorer,docs,test]
 EXTRAS_lab := [dask,sampling,explorer,test,lab]
 # These guides are stored with full-size results. `make test` runs them at a small size.
 STUDIES := $(addprefix nbs/guides/,validation.ipynb template_errors.ipynb uncertain_noise.ipynb \
-	real_galaxy.ipynb galaxy_errors.ipynb)
+	real_galaxy.ipynb galaxy_errors.ipynb) nbs/smooth/plain_sampler.ipynb
 NOTEBOOKS ?= $(filter-out $(STUDIES),$(wildcard nbs/*.ipynb nbs/*/*.ipynb))
 EXECUTE := $(BIN)/python docs/execute.py
 

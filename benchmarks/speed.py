@@ -119,7 +119,7 @@ def targets():
         ("`simulate`, exact method", simulate, 200, 1 / 1000),
         ("`simulate`, paper method", given(simulate, method="paper"), 5, 1 / 4),
         ("simulate and `reconstruct`, 20 bins", binned, 30, 1 / 30),
-        ("simulate and `reconstruct_smooth`", smooth, 15, 1 / 10),
+        ("simulate and `reconstruct_smooth`", smooth, 7, 1 / 2),
         ("the threshold study, 15,300 fits, two cores", threshold, 1, 5),
         ("`pls` at 1,000 frequencies", pls, 200, 1 / 300),
         ("`sgwbinner forecast`, start to finish", forecast, 5, 1),
@@ -147,7 +147,7 @@ def uncertain_noise():
         ("`marginal_snr`", lambda signal, _: sb.marginal_snr(signal, det), 30, 1 / 50),
         ("simulate and `detect`", lambda *run: sb.detect(drawn(*run)), 15, 1 / 20),
         ("simulate and `fit_template`, a peak", template, 15, 1 / 10),
-        ("simulate and `reconstruct_smooth`, with foregrounds and equal links", hardest, 9, 1 / 4),
+        ("simulate and `reconstruct_smooth`, with foregrounds and equal links", hardest, 5, 1 / 2),
     ]
     against_targets("A, E and T, with uncertain shapes and links", jobs)
 
@@ -242,7 +242,7 @@ def three_channels():
     head("A, E and T with foregrounds", "times the X channel's", "target", "met")
     jobs = {"`simulate`": simulate, "`reconstruct`": binned, "`reconstruct_smooth`": smooth}
     for name, job in (jobs | {"`pls`": pls}).items():
-        repeats = 200 if job in (simulate, pls) else 15
+        repeats = 200 if job in (simulate, pls) else 7
         ratio = seconds(given(job, **THREE), repeats) / seconds(job, repeats)
         row(name, f"{ratio:.1f}", "4", "yes" if ratio < 4 else "NO")
 

@@ -130,7 +130,10 @@ def noise_ratios(data: Data, estimate: NoiseEstimate) -> Array | None:
     # A finer shape has more coefficients. Those of the seasons add no detail in frequency.
     n_points = 2 * n_coefficients if data.detector.seasons == 1 else n_coefficients
     f = _grid(data, n_points=max(_FEWEST_GRID_POINTS, n_points))
-    return np.array(source_ratios(data, estimate, f))
+    ratios = np.array(source_ratios(data, estimate, f))
+    if data.detector.seasons > 1:  # their many rows would make up half of a saved file
+        return ratios.round(6)
+    return ratios
 
 
 def fitted_ratios(fit: "Fit", f: Array) -> SourceRatios:
