@@ -71,13 +71,13 @@ class Mixture:
 
     @cached_property
     def _inverse_axes(self) -> Array:
-        return np.linalg.inv(self.axes)
+        return np.asarray(np.linalg.inv(self.axes), dtype=float)
 
     @cached_property
     def _log_heights(self) -> Array:
         d = self.centres.shape[1]
         of_standard = special.gammaln((_NU + d) / 2) - special.gammaln(_NU / 2)
-        log_volumes: Array = np.linalg.slogdet(self.axes)[1]
+        log_volumes = np.linalg.slogdet(self.axes).logabsdet
         return of_standard - d / 2 * np.log(_NU * np.pi) - log_volumes
 
     def terms(self, points: Array) -> Array:
@@ -87,7 +87,7 @@ class Mixture:
         radius_squared = np.einsum("bpi,bpi->bp", along_axes, along_axes)
         power = -(_NU + points.shape[1]) / 2
         of_blobs = self._log_heights[:, None] + power * np.log1p(radius_squared / _NU)
-        logs = np.vstack([self.space.log_prior(points), of_blobs])
+        logs: Array = np.vstack([self.space.log_prior(points), of_blobs])
         return self.weights[:, None] * np.exp(logs)
 
     def density(self, points: Array) -> Array:

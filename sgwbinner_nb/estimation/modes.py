@@ -118,7 +118,7 @@ def _aliases(problem: TemplateLikelihood, points: Array) -> Array:
     starts = np.reshape(aliases, (-1, problem.n_free))
     return np.clip(starts, problem.space.low, problem.space.high)
 
-# %% ../../nbs/estimation/modes.ipynb #427e3566
+# %% ../../nbs/estimation/modes.ipynb #19fc0ac8
 _MOST_ROUNDS = 6
 _DESCENTS = 4  # of each kind in a round, for each free parameter
 _LOG_MASS_OF_NEWS = -5  # a lighter mode is no reason for another round
@@ -152,7 +152,7 @@ def _one_round(survey: Survey, trials: Array, fresh: Array, rng: np.random.Gener
     old_and_new = Ends(np.vstack([modes.points, ends.points]), np.append(modes.chi2, ends.chi2))
     return _distinct(landscape, old_and_new)
 
-
+# %% ../../nbs/estimation/modes.ipynb #a22107ad
 def _refined(problem: TemplateLikelihood, survey: Survey, trials: Array) -> Survey:
     """The `survey` about its best mode, if that is better than its best fit."""
     best, landscape, modes = survey

@@ -25,7 +25,7 @@ from .modes import Survey
 from .progress import Report
 from ..inference.fitting import fit_noise
 
-# %% ../../nbs/estimation/sampler.ipynb #29374700
+# %% ../../nbs/estimation/sampler.ipynb #ae483027
 _MOST_CHAINS = 3
 _LEAST_EFFICIENCY = 0.7  # the share of effective samples that weights may leave
 
@@ -45,7 +45,7 @@ def _efficiency(log_weights: Array) -> float:
     """The share of effective samples that is left under these weights."""
     return float(1 / np.sum(special.softmax(log_weights) ** 2) / log_weights.size)
 
-
+# %% ../../nbs/estimation/sampler.ipynb #e504af98
 class Run(NamedTuple):
     """A `chain` through a `target`, and its `points` in a random order with their `log_weights`.
 

@@ -44,7 +44,7 @@ def _values_to_try(problem: TemplateLikelihood, name: str, *, from_start: bool) 
         )
     return np.unique(np.clip(values if values.size else [default], prior.low, prior.high))
 
-# %% ../../nbs/estimation/trials.ipynb #a5e44c93
+# %% ../../nbs/estimation/trials.ipynb #23992f3d
 _MOST_TRIALS = 1024
 
 
@@ -69,7 +69,7 @@ def trial_points(problem: TemplateLikelihood, *, from_start: bool = True) -> Arr
             trials[:, k] = prior.quantile(shares)
     return trials
 
-
+# %% ../../nbs/estimation/trials.ipynb #1f06ecc2
 def has_grid(problem: TemplateLikelihood, *, from_start: bool = True) -> bool:
     """Whether the start or one template's trial values cover every free parameter."""
     values = [_values_to_try(problem, name, from_start=from_start) for name in problem.space.free]

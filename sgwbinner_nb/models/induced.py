@@ -4,13 +4,14 @@
 __all__ = ['induced_waves', 'induced_by']
 
 # %% ../../nbs/models/induced.ipynb #c29341a0
+import math
 from functools import cache, lru_cache, partial
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PPoly
 
 from ..core.checks import evaluate, finite, frequencies
 from ..core.conventions import Array, Spectrum
@@ -114,7 +115,7 @@ def _inner_integral(width: float) -> CubicSpline:
     return CubicSpline(a, np.log(np.sum(integrand * db, axis=1)))
 
 # %% ../../nbs/models/induced.ipynb #b7e6b2fe
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _log_normal_table(width: float) -> CubicSpline:
     """The logarithm of the double integral for A = 1, as a function of −ln x."""
     inner = _inner_integral(width)
@@ -134,6 +135,20 @@ def _log_normal_table(width: float) -> CubicSpline:
     relative = np.exp(np.maximum(log_integrand - log_top[:, None], -60))
     integral = np.sum(relative * da, axis=1) / (2 * np.pi * width**2)
     return CubicSpline(_mesh(), log_top + np.log(integral))
+
+# %% ../../nbs/models/induced.ipynb #5a72e4b5
+_WIDTH_STEP = 0.05  # in ln width
+
+
+def _log_integral(a: Array, width: float) -> Array:
+    """The logarithm of the double integral for A = 1, at a = −ln x."""
+    position = np.log(width) / _WIDTH_STEP
+    nearest = [int(np.floor(position)) + step for step in (-1, 0, 1, 2)]
+    coefficients = 0.0
+    for j in nearest:
+        weight = math.prod((position - m) / (j - m) for m in nearest if m != j)  # Lagrange's
+        coefficients = coefficients + weight * _log_normal_table(math.exp(j * _WIDTH_STEP)).c
+    return PPoly.construct_fast(coefficients, _mesh())(a)
 
 # %% ../../nbs/models/induced.ipynb #b8e4cf6a
 @define(
@@ -181,8 +196,7 @@ def induced_waves(f: Array, log_amplitude: float, log_f_peak: float, width: floa
         u = np.exp(np.maximum(a, _EDGE))
         integral = np.where(a > _EDGE, _kernel(u, u) * u**2, 0)
     else:
-        log_integral = _log_normal_table(float(width))
-        integral = np.exp(log_integral(a))
+        integral = np.exp(_log_integral(a, width))
     return _DILUTION * area**2 * integral
 
 # %% ../../nbs/models/induced.ipynb #755510a0
