@@ -5,16 +5,16 @@ __all__ = ['FEWEST_TO_SEARCH', 'Span', 'without', 'whitened', 'merged', 'Finding
 
 # %% ../../nbs/tdi/bursts.ipynb #a7e5f547
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ..core.conventions import Array
-from .autoregression import innovations
+from .autoregression import Autoregression, innovations
 from .filling import Filled, Models, fill, learn
-from .pieces import NO_BRIDGE, Piece, longest_fill
-from .tiles import SECONDS_IN_LEVEL, Search, Survey, Tiles
+from .pieces import NO_BRIDGE, Piece, full_order, longest_fill
+from .tiles import Search, Survey, Tiles
 
 # %% ../../nbs/tdi/bursts.ipynb #d0ac07e2
 class Span(NamedTuple):
@@ -35,10 +35,25 @@ def without(piece: Piece, cuts: list[Span]) -> Piece:
         samples[:, cut.start : cut.stop] = NO_BRIDGE if cut.is_jump else np.nan
     return Piece(samples, piece.dt)
 
+# %% ../../nbs/tdi/bursts.ipynb #172c905f
+_FLAT_BELOW = 3e-3  # Hz
+
+
+@lru_cache(maxsize=1)  # one model serves many rounds
+def _with_floor(model: Autoregression, dt: float) -> Autoregression:
+    """`model` with white noise added, at the least power that it has near `_FLAT_BELOW`."""
+    n = 4 * model.order
+    harmonic = min(round(_FLAT_BELOW * n * dt), n // 4)
+    autocovariance = model.autocovariance.copy()
+    autocovariance[0] += model.spectrum(n)[harmonic : harmonic + harmonic // 4 + 1].min()
+    return Autoregression(autocovariance)
+
 
 def whitened(filled: Filled, models: Models, rng: np.random.Generator) -> Array:
     """The innovations of the `filled` series, with its stretches put end to end."""
     piece = filled.piece
+    if len(models) == 3:
+        models = [*models[:2], _with_floor(models[2], piece.dt)]
     white = [
         np.concatenate([innovations(model, x[stretch], rng) for stretch in piece.stretches])
         for x, model in zip(filled.series, models, strict=True)
@@ -138,37 +153,31 @@ def _jumps_shortened(
     return [cut if cut in still_loud else trials.get(cut, cut) for cut in cuts]
 
 # %% ../../nbs/tdi/bursts.ipynb #301b2c58
-FEWEST_TO_SEARCH = 1000  # samples
 _RINGING = 1000  # s: how long a burst goes on in the innovations
-_LEVEL_ERROR = 0.02
-_HIGHEST_LEVEL = 3
+_LEVEL_ERROR = 0.1  # the noise near a burst may differ by so much from the model
+_CLEAR = 4  # errors
 
 
 def _with_snr(
-    cuts: list[Span], piece: Piece, models: Models, rng: np.random.Generator
-) -> list[Span]:
-    """The `cuts`, with the SNR of all that `piece` holds in each."""
-    energy = np.zeros(piece.used.size)
-    white = whitened(fill(piece, models, rng), models, rng)
-    energy[piece.used] = np.sum(white**2, axis=0)
-    quiet = ~without(piece, cuts).missing & piece.used
-    around = int(SECONDS_IN_LEVEL / piece.dt / 2)
-    median_in_noise = 2 * special.gammaincinv(len(white) / 2, 0.5)  # of χ²
+    cut: Span, piece: Piece, rest: Piece, models: Models, rng: np.random.Generator
+) -> Span:
+    """`cut` with the SNR of all that `piece` holds in it. The `rest` is free of other bursts."""
+    start = max(cut.start - full_order(piece.dt), 0)
+    stop = cut.stop + int(_RINGING / piece.dt)
+    burst = slice(cut.start - start, cut.stop - start)
+    samples = rest.samples[:, start:stop].copy()
+    samples[:, burst] = piece.samples[:, cut.start : cut.stop]
+    alone = Piece(samples, piece.dt)
+    if not alone.stretches:
+        return cut
 
-    measured = []
-    next_starts = [cut.start for cut in cuts[1:]] + [energy.size]
-    for cut, next_start in zip(cuts, next_starts, strict=True):
-        stop = min(cut.stop + int(_RINGING / piece.dt), next_start)
-        nearby = slice(max(cut.start - around, 0), cut.stop + around)
-        noise = energy[nearby][quiet[nearby]]
-        level = np.median(noise) / median_in_noise if noise.size >= FEWEST_TO_SEARCH else 1
-        level = min(level, _HIGHEST_LEVEL)  # the echo of a huge burst is not noise
-        n_values = len(white) * np.count_nonzero(piece.used[cut.start : stop])
-        snr_squared = energy[cut.start : stop].sum() / level - n_values
-        error = np.sqrt(2 * n_values) + _LEVEL_ERROR * n_values
-        is_clear = snr_squared > 5 * error
-        measured.append(cut._replace(snr=float(np.sqrt(snr_squared))) if is_clear else cut)
-    return measured
+    white = whitened(fill(alone, models, rng), models, rng)
+    in_burst = white[:, np.flatnonzero(alone.used) >= burst.start]
+    snr_squared = np.sum(in_burst**2 - 1)
+    error = np.sqrt(2 * in_burst.size) + _LEVEL_ERROR * in_burst.size
+    if snr_squared > _CLEAR * error:
+        return cut._replace(snr=float(np.sqrt(snr_squared)))
+    return cut
 
 # %% ../../nbs/tdi/bursts.ipynb #30bff30d
 _CAUTION = 2  # on the thresholds, while the models are those of other data
@@ -190,6 +199,7 @@ def _finds(survey: Survey, piece: Piece, is_guess: bool) -> list[_Find]:
     return [find for find in finds if find.loudness >= least]
 
 # %% ../../nbs/tdi/bursts.ipynb #1a519d6b
+FEWEST_TO_SEARCH = 1000  # samples
 _MOST_ROUNDS = 80
 _MOST_FAILURES = 2  # of the models to settle
 _HARMLESS = 30  # a loudness: what one cut leaves of such a burst cannot spoil a fit
@@ -247,6 +257,6 @@ def find_bursts(
     if is_finished:
         cuts = _jumps_shortened(found, piece, lambda trial: survey(fill(trial, models, rng)).tiles)
     cuts = merged([inside(_with_margin(cut, piece.dt)) for cut in cuts])
-    if cuts:
-        cuts = _with_snr(cuts, piece, models=models, rng=rng)
+    rest = without(piece, cuts)
+    cuts = [_with_snr(cut, piece, rest=rest, models=models, rng=rng) for cut in cuts]
     return Findings(cuts, models, draft=filled, is_finished=is_finished)
