@@ -54,7 +54,8 @@ def facts(run, monkeypatch):
     monkeypatch.setattr(Figure, "get_layout_engine", lambda self: None)
 
     def facts(line, *more):
-        status, out, err = run(line, *more, "--json")
+        quick = ["--effort", "0.125"] if line.startswith(("forecast", "analyse")) else []
+        status, out, err = run(line, *more, *quick, "--json")
         assert status == 0, err
         found = json.loads(out, parse_constant=pytest.fail)
         assert err == [f"sgwbinner: warning: {each}" for each in found["warnings"]]

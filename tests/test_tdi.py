@@ -61,7 +61,7 @@ def test_the_injected_power_law_is_recovered(injected):
 @simulator
 def test_the_smooth_band_follows_the_injection(injected):
     f = np.geomspace(1e-3, 1.5e-2, 60)
-    fit = sb.reconstruct_smooth(injected)
+    fit = sb.reconstruct_smooth(injected, effort=0.125)
     low, high = fit.band(f, level=0.9973)
     assert np.all((low < POWER_LAW(f)) & (POWER_LAW(f) < high))
     # A wide band would hold anything. At 3σ an edge is one draw, which may hold a stray spike.

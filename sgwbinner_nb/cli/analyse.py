@@ -180,7 +180,7 @@ def _analyse_with_uncertain_noise(
     args: Namespace, data: Data, steadiness: Stationarity, report: Report
 ) -> Analysis:
     """The analysis that gives the verdict. Its text, facts and files are added to the report."""
-    analysis = analysis_of(data, args.bins)
+    analysis = analysis_of(data, args.bins, effort=args.effort)
     if any(caveat.kind == "exact_galaxy" for caveat in analysis.detection.caveats):
         warnings.warn(
             "the options take part of the Galaxy as known: to measure it, give "
@@ -210,7 +210,7 @@ def _analyse_with_exact_noise(
     exact_data = data.with_noise_uncertainty(shape_error=0, link_error=0)
     try:
         with warnings.catch_warnings(action="ignore"):
-            exact = analysis_of(exact_data, args.bins)
+            exact = analysis_of(exact_data, args.bins, effort=args.effort)
     except FitError as error:
         warnings.warn(f"with exact shapes and equal links, {error}", stacklevel=2)
         return None

@@ -34,6 +34,16 @@ def flag_of(argument: str) -> str:
     return "--" + argument.lower().replace("_", "-")
 
 # %% ../../nbs/cli/options.ipynb #47b97375
+def _above_zero(text: str) -> float:
+    """A positive number, for an option that is used only after a long wait."""
+    try:
+        if 0 < float(text) < float("inf"):
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
 def _add_output_options(parser: ArgumentParser, *, reconstructs: bool, runs_long: bool) -> None:
     output = parser.add_argument_group("output")
     output.add_argument(
@@ -49,6 +59,13 @@ def _add_output_options(parser: ArgumentParser, *, reconstructs: bool, runs_long
         output.add_argument("--title", metavar="TEXT", help="a title for the figure")
         parser.add_argument(
             "--bins", type=int, default=20, help="bins before merging (default: 20)"
+        )
+        parser.add_argument(
+            "--effort",
+            type=_above_zero,
+            default=1.0,
+            metavar="X",
+            help="how long the smooth band is sampled; 4 halves its sampling error (default: 1)",
         )
     if runs_long:
         output.add_argument(

@@ -39,11 +39,11 @@ class Analysis(NamedTuple):
     shape: ShapeTest
 
 
-def analysis_of(data: Data, n_bins: int) -> Analysis:
+def analysis_of(data: Data, n_bins: int, effort: float = 1.0) -> Analysis:
     """All that the commands do with `data`."""
     return Analysis(
         binned=reconstruct(data, n_bins),
-        smooth=reconstruct_smooth(data),
+        smooth=reconstruct_smooth(data, effort=effort),
         detection=detect(data, peaks=True),
         shape=shape_test(data),
     )

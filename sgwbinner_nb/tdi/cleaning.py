@@ -79,7 +79,7 @@ class CleanSeries:
     def subtract(self, intervals: Array) -> None:
         """Fit the lines in these `intervals`, in one pass, and leave them out of later passes."""
         self._after_mending.append(LineModel(self.plan, self, intervals))
-        power = sum(model.power(intervals).sum() for model in self._after_mending)
+        power = sum(model.power(intervals).clip(min=0).sum() for model in self._after_mending)
         g = self.mended.n_filled / self.plan.n_samples
         if g * power > _HARMLESS_SCATTER and not self._before_mending:
             self._before_mending += self._after_mending

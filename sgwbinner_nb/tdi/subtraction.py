@@ -68,6 +68,9 @@ def _steep_window(segment: Segment, dt: float) -> Array:
 
 # %% ../../nbs/tdi/subtraction.ipynb #6b3b0672
 _NEGLIGIBLE_POWER = 0.2  # of one mode
+_WIDEST = 1 / 3  # of the frequency: how far the noise may be taken to keep its level
+_LEAST_REACH = 6  # harmonics
+_LOUD = 100  # times the noise
 _FEWEST_FREE = 8  # harmonics, to measure the noise
 _CLIP = 5  # times the mean power
 _LEAST_POWER = 30  # in modes: a line that is weaker in one segment gets as many patterns
@@ -104,15 +107,21 @@ class _Patterns(NamedTuple):
     variance: Array  # (channels, patterns): of the coefficients, in nominal noise
 
 
-def _patterns(h: NDArray[np.intp], transform: _Transform) -> _Patterns:
+def _patterns(h: NDArray[np.intp], transform: _Transform) -> _Patterns | None:
+    """The patterns of the tones `h`, or None if the segment is too short to fit them."""
+    reach = int(np.clip(h[0] // 2 * _WIDEST, _LEAST_REACH, REACH))
     n_harmonics = transform.psd.shape[1]
-    k = np.arange(max(h[0] // 2 - REACH, 2), min(h[-1] // 2 + REACH, n_harmonics))
+    k = np.arange(max(h[0] // 2 - reach, 2), min(h[-1] // 2 + reach, n_harmonics))
     nearby = slice(k[0], k[-1] + 1)
     psd = transform.psd[:, nearby]
+    ratio = np.abs(transform.residual[:, nearby]) ** 2 / psd / transform.level(nearby)[:, None]
+    if h[-1] > (1 + _WIDEST) * h[0]:
+        summed = ratio[:2].sum(axis=0)  # T hardly sees a binary
+        if summed[2 * k >= h[0]].max() < _LOUD * np.median(summed):
+            return None
+
     sigma = np.sqrt(np.maximum(psd[0], _DEEPEST_WEIGHTING * psd[0].max()))[:, None]
     u, s, v = np.linalg.svd(transform.of_window[2 * k[:, None] - h] / sigma, full_matrices=False)
-
-    ratio = np.abs(transform.residual[:, nearby]) ** 2 / psd / transform.level(nearby)[:, None]
     power = max(np.sum(ratio - 1, axis=1).max(), _LEAST_POWER)
     needed = power * s**2 / np.sum(s**2) > _NEGLIGIBLE_POWER
 
@@ -212,11 +221,14 @@ def _fit_segment(plan: Plan, segment: Segment, intervals: Array) -> _Fit | None:
     groups = _groups_of_tones(intervals, duration=n * plan.dt, highest=n - 4)
     if not groups:
         return None
-    h = np.concatenate(groups)
     window = _steep_window(segment, plan.dt)
-    transform = _transform(plan, segment, window=window, h=h)
+    transform = _transform(plan, segment, window=window, h=np.concatenate(groups))
     before = np.abs(transform.residual) ** 2
-    all_patterns = [_patterns(each, transform) for each in groups]
+    tried = (_patterns(each, transform) for each in groups)
+    all_patterns = [patterns for patterns in tried if patterns is not None]
+    if not all_patterns:
+        return None
+    h = np.concatenate([patterns.h for patterns in all_patterns])
     exchanges = _take_out(all_patterns, transform, seed=segment.start)
 
     noise = transform.psd.copy()
