@@ -179,6 +179,29 @@ def _with_snr(
         return cut._replace(snr=float(np.sqrt(snr_squared)))
     return cut
 
+# %% ../../nbs/tdi/bursts.ipynb #3f851451
+_NEARLY_AS_LOUD = 0.1
+_MUCH_SHORTER = 4
+_MUCH_LOUDER = 30
+
+
+def _sharpest(tiles: Tiles, leader: int, dt: float) -> int:
+    """The tile to cut for the burst that is loudest in the tile `leader`."""
+    if tiles.length[leader] < longest_fill(dt) / 2:
+        return leader
+    is_inside = np.abs(tiles.middle - tiles.middle[leader]) < tiles.length[leader] / 2
+    is_loud = tiles.loudness >= _NEARLY_AS_LOUD * tiles.loudness[leader]
+    is_short = tiles.length <= tiles.length[leader] / _MUCH_SHORTER
+    candidates = np.flatnonzero(is_inside & is_loud & is_short)
+    return candidates[tiles.loudness[candidates].argmax()] if candidates.size else leader
+
+
+def _is_at_an_end(span: Span, piece: Piece) -> bool:
+    """Whether `span` lies within one memory of the end of a stretch of `piece`."""
+    start = span.start - piece.order
+    stop = span.stop + piece.order
+    return start < 0 or stop > piece.used.size or not piece.used[start:stop].all()
+
 # %% ../../nbs/tdi/bursts.ipynb #30bff30d
 _CAUTION = 2  # on the thresholds, while the models are those of other data
 
@@ -195,8 +218,14 @@ def _finds(survey: Survey, piece: Piece, is_guess: bool) -> list[_Find]:
     tiles = survey.tiles
     least = _CAUTION * survey.highest_level if is_guess else 1
     leaders = _leaders(tiles, memory=piece.order, n=int(np.count_nonzero(piece.used)))
-    finds = [_Find(_span_of(tiles, each, piece), tiles.loudness[each]) for each in leaders]
-    return [find for find in finds if find.loudness >= least]
+    finds: list[_Find] = []
+    for leader in leaders:
+        loudness = tiles.loudness[leader]
+        span = _span_of(tiles, _sharpest(tiles, leader, piece.dt), piece)
+        is_outshone = bool(finds) and finds[0].loudness > _MUCH_LOUDER * loudness
+        if loudness >= least and not (is_outshone and _is_at_an_end(span, piece)):
+            finds.append(_Find(span._replace(snr=float(tiles.snr[leader])), loudness))
+    return finds
 
 # %% ../../nbs/tdi/bursts.ipynb #1a519d6b
 FEWEST_TO_SEARCH = 1000  # samples

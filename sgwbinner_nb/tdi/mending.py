@@ -157,6 +157,9 @@ class Cut(NamedTuple):
     snr: float
 
 # %% ../../nbs/tdi/mending.ipynb #a6da979e
+_YIELDED = 2**16  # samples: whoever holds on to a block then holds little
+
+
 class Mended:
     """Consecutive `blocks` of shape (series, n), with their bursts cut and short gaps filled.
 
@@ -202,7 +205,9 @@ class Mended:
                 self._patches.append(self._patch_for(step))
             else:
                 self._pass_over(step)
-            yield _patched(own, step.start, self._patches[-1:])
+            for first in range(0, step.n_own, _YIELDED):
+                block = own[:, first : first + _YIELDED]
+                yield _patched(block, step.start + first, self._patches[-1:])
 
     def replayed(self, blocks: Iterable[Array]) -> Iterator[Array]:
         """The same series again, from the same input in any `blocks`, at almost no cost."""
