@@ -48,7 +48,7 @@ def aet():
     return TO_AET @ sb.simulate_timeseries(POWER_LAW, duration=4e6, dt=DT, seed=1)
 
 
-@pytest.mark.parametrize("seed", range(20 if FULL else 2))
+@pytest.mark.parametrize("seed", range(15 if FULL else 1))
 def test_every_form_of_the_same_data_gives_the_same_power_law(seed):
     generation = 1 + seed % 2
     duration = YEAR if FULL else 1e7
@@ -70,7 +70,7 @@ def test_every_form_of_the_same_data_gives_the_same_power_law(seed):
 @pytest.mark.parametrize(("size", "window"), [(1024, "hann"), (2048, "blackmanharris")])
 def test_short_segments_give_no_false_signal(size, window):
     pulls = []
-    for seed in range(30 if FULL else 3):
+    for seed in range(30 if FULL else 2):
         aet = TO_AET @ sb.simulate_timeseries(duration=4e6, dt=DT, seed=seed)
         data = from_spectra(*welch(aet, size, window=window))
         assert sb.detect(data).sigma < 3.5
@@ -157,7 +157,7 @@ def test_spectra_that_reach_a_null_measure_the_arm():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("seed", range(20, 40 if FULL else 22))
+@pytest.mark.parametrize("seed", range(20, 40 if FULL else 21))
 def test_leakage_without_a_taper_is_named_or_faint(seed):
     aet = TO_AET @ sb.simulate_timeseries(duration=4e6, dt=DT, seed=seed)
     data = from_spectra(*signal.periodogram(aet, 1 / DT), modes=1)

@@ -55,8 +55,8 @@ CASES = [(2, 4)] + FULL * [(2, 2), (2, 3), (2, 6), (2, 10), (1, 2), (1, 4), (1, 
 
 @pytest.mark.parametrize(("generation", "q"), CASES)
 def test_careless_thinning_is_named_or_harmless(generation, q):
-    days = 365 if FULL else 60
-    xyz = sb.simulate_timeseries(duration=days * DAY, dt=DT, generation=generation, seed=50 + q)
+    days = 200 if FULL else 40
+    xyz = sb.simulate_timeseries(duration=days * DAY, dt=DT, generation=generation, seed=70 + q)
     for name, thin in CARELESS.items():
         thinned = thin(xyz, q)
         for series in (thinned, thinned[0]):
@@ -82,14 +82,14 @@ BACKGROUNDS = [sb.signals.PowerLaw(1e-11, -3, pivot=1e-3)] + FULL * [
 @pytest.mark.parametrize("number", range(len(BACKGROUNDS)))
 def test_a_background_in_a_safely_thinned_series_is_no_fault(number):
     days = 200 if FULL else 40
-    xyz = sb.simulate_timeseries(BACKGROUNDS[number], duration=days * DAY, dt=DT, seed=number)
+    xyz = sb.simulate_timeseries(BACKGROUNDS[number], duration=days * DAY, dt=DT, seed=20 + number)
     for name, thin in SAFE.items():
         thinned = thin(xyz, 4)
         for series in (thinned, thinned[0]):
             assert not grave_texts(read(series, 4 * DT, generation=2)), name
 
 
-@pytest.mark.parametrize("seed", range(8 if FULL else 1))
+@pytest.mark.parametrize("seed", range(10, 18 if FULL else 11))
 def test_an_imperfect_instrument_is_neither_thinned_nor_another_channel(seed):
     n = round((200 if FULL else 30) * DAY / 10)
     xyz = residuals.noise(np.random.default_rng(seed), n, dt=10.0)

@@ -174,7 +174,7 @@ def _as_one_season(values: Ratios) -> Ratios:
     weighted = np.sum(values.modes * values.ratio, axis=1, keepdims=True)
     return values._replace(ratio=weighted / modes.clip(min=1e-300), modes=modes)
 
-# %% ../../nbs/tdi/spectra.ipynb #8171d096
+# %% ../../nbs/tdi/spectra.ipynb #eaedc59e
 _WHAT_A_PSD_IS = (
     "psd must be the one-sided PSD of the channels that are named, as TDI in fractional frequency "
     "and in 1/Hz: not its root, a strain sensitivity or h²Ω"

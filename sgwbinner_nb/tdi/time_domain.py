@@ -39,7 +39,7 @@ from ..method.noise import lisa, or_lisa
 from ..method.simulation import seeded
 from ..simulator.truth import TrueNoise, Truth, make_truth
 
-# %% ../../nbs/tdi/time_domain.ipynb #e8020c7c
+# %% ../../nbs/tdi/time_domain.ipynb #a6948770
 def arm_length(channel: Channel) -> float:
     """The arm length in metres, if the channel is fit to describe a time series."""
     if not (isinstance(channel.response, TdiResponse) and channel.response.exact):
@@ -63,7 +63,7 @@ def transfer(channel: Channel, f: Array, generation: int) -> Array:
         return first_generation * second_generation_factor(x)
     return first_generation
 
-
+# %% ../../nbs/tdi/time_domain.ipynb #1c8d433f
 def noise_psd(channel: Channel, f: Array, generation: int) -> Array:
     """The one-sided PSD of a channel's nominal noise in fractional frequency, in 1/Hz."""
     noise = sum(part.nominal**2 * part.psd(f) for part in channel.noise)
@@ -98,7 +98,7 @@ def with_arm_length(det: Detector, metres: float) -> Detector:
         channels.append(Channel(channel.name, with_new_arms(channel.response), noise))
     return replace(det, channels=tuple(channels))
 
-# %% ../../nbs/tdi/time_domain.ipynb #d8290ac2
+# %% ../../nbs/tdi/time_domain.ipynb #e2c644e2
 def check_generation(generation: int) -> int:
     """`generation`, if it is a generation of TDI."""
     if isinstance(generation, bool) or generation not in (1, 2):
@@ -120,7 +120,7 @@ def sampling_of(data: Data, needed_for: str = "this check") -> Sampling:
         raise ValueError(f"{needed_for} needs Data from from_timeseries or read_tdi")
     return Sampling(dt=chunks.dt, generation=chunks.generation)
 
-
+# %% ../../nbs/tdi/time_domain.ipynb #c49c75d9
 def generation_of(data: Data, needed_for: str = "this check") -> int:
     """The generation of TDI in the series or spectra from which `data` were made."""
     chunks = data.chunks if isinstance(data, Data) else None
@@ -128,7 +128,7 @@ def generation_of(data: Data, needed_for: str = "this check") -> int:
         raise ValueError(f"{needed_for} needs Data from from_timeseries, read_tdi or from_spectra")
     return chunks.generation
 
-# %% ../../nbs/tdi/time_domain.ipynb #2ef5c62e
+# %% ../../nbs/tdi/time_domain.ipynb #b52dbf4e
 _ROLL_OFF_FROM = 0.55  # of the Nyquist frequency
 _ROLL_OFF_WIDTH = 0.45
 
@@ -138,7 +138,7 @@ def roll_off(of_nyquist: Array) -> Array:
     into_roll_off = np.clip((of_nyquist - _ROLL_OFF_FROM) / _ROLL_OFF_WIDTH, 0, 1)
     return np.cos(np.pi / 2 * into_roll_off)
 
-
+# %% ../../nbs/tdi/time_domain.ipynb #335950b8
 @dataclass(frozen=True)
 class _Grid:
     """We draw `n` samples of this `generation` of TDI, `dt` seconds apart, and keep `n_kept`."""
