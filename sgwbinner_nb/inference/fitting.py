@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Solution', 'FitError', 'check_convergence', 'Unknown', 'SignalExpansion', 'fit_with_lmfit', 'fit_amplitudes',
-           'fit_noise']
+           'fit_noise', 'fit_signal']
 
 # %% ../../nbs/inference/fitting.ipynb #7d0c20f1
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ import lmfit
 import numpy as np
 
 from ..core.conventions import Array
-from .gauss_newton import Parabola, Rows, descend, invert
+from .gauss_newton import Descent, Parabola, Rows, descend, invert
 from .likelihood import Likelihood, Linearised, linearise, parabola
 from .nuisance import NoiseEstimate
 from .profile import Profile
@@ -185,6 +185,10 @@ def fit_amplitudes(
         unknowns = [Unknown(amplitude) for amplitude in start[:n_signal].tolist()]
         return fit_with_lmfit(likelihood, signal_model, unknowns, noise_start=start[n_signal:])
 
+    return _solution_of(descent, likelihood, n_signal)
+
+
+def _solution_of(descent: Descent, likelihood: Likelihood, n_signal: int) -> Solution:
     (values,) = descent.values
     return Solution(
         signal_values=values[:n_signal],
@@ -203,3 +207,26 @@ def fit_noise(
     return fit_amplitudes(
         likelihood, no_spectra, amplitudes=np.zeros(0), noise_start=start, fixed_signal=signal
     )
+
+# %% ../../nbs/inference/fitting.ipynb #33649fa3
+def fit_signal(
+    likelihood: Likelihood,
+    signal_model: Callable[[Array], SignalExpansion],
+    unknowns: Sequence[Unknown],
+    noise_start: Array,
+) -> Solution:
+    """As `fit_with_lmfit`, by the quicker solver for this model of the noise."""
+    if not likelihood.nuisance.distortions:
+        return fit_with_lmfit(likelihood, signal_model, unknowns, noise_start)
+    n_signal = len(unknowns)
+
+    def parabola_at(rows: Rows, values: Array) -> Parabola:
+        signal = signal_model(values[0, :n_signal])
+        return parabola(likelihood, values[:, n_signal:], signal.power, signal.gradient)
+
+    start = np.append([unknown.start for unknown in unknowns], noise_start)
+    bounds = np.append([unknown.bound for unknown in unknowns], np.full(noise_start.size, np.inf))
+    descent = descend(parabola_at, start[None], bounds[None])
+    if not descent.converged.all():
+        return fit_with_lmfit(likelihood, signal_model, unknowns, noise_start)
+    return _solution_of(descent, likelihood, n_signal)

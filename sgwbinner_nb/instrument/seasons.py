@@ -47,7 +47,7 @@ def stream_shares(det: Detector) -> Array:
 
 def exposure(det: Detector, f: Array) -> Array:
     """The same at `f` in Hz, and zero outside a channel's own band; of shape (streams, f)."""
-    return stream_shares(det)[:, None] * by_stream(det, in_band(det, f))
+    return stream_shares(det)[:, None] * by_stream(det, in_band(det, f).astype(float))
 
 # %% ../../nbs/instrument/seasons.ipynb #a43ebc62
 _FINE_RANGE = (2e-4, 2e-2)  # Hz

@@ -22,7 +22,7 @@ from sgwbinner_nb.inference.fitting import (
     Solution,
     Unknown,
     fit_noise,
-    fit_with_lmfit,
+    fit_signal,
 )
 from ..inference.gauss_newton import invert
 from ..inference.likelihood import Likelihood
@@ -62,7 +62,7 @@ def fit_power_law(likelihood: Likelihood, pivot: float, slopes: Array, scan: Sca
             derivatives.append(cells.average(omega * log_f))
         return SignalExpansion(power, gradient=np.array(derivatives))
 
-    return fit_with_lmfit(likelihood, power_law, unknowns, noise_start=scan.noise_values)
+    return fit_signal(likelihood, power_law, unknowns, noise_start=scan.noise_values)
 
 # %% ../../nbs/method/11_power_laws.ipynb #3cfb6469
 THREE_SIGMA = 0.9973
