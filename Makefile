@@ -1,5 +1,6 @@
 # Each target creates .venv if it is missing, and installs what it needs there.
 PYTHON ?= python3
+SHELL := bash -o pipefail
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 # The matrices are small: BLAS threads would only compete with the parallel workers.
@@ -10,10 +11,12 @@ EXTRAS_core :=
 EXTRAS_docs := [docs]
 EXTRAS_test := [dask,sampling,explorer,docs,test]
 EXTRAS_lab := [dask,sampling,explorer,test,lab]
-# These guides are stored with full-size results. `make test` runs them at a small size.
-STUDIES := $(addprefix nbs/guides/,validation.ipynb template_errors.ipynb uncertain_noise.ipynb \
-	real_galaxy.ipynb galaxy_errors.ipynb) nbs/smooth/plain_sampler.ipynb
-NOTEBOOKS ?= $(filter-out $(STUDIES),$(wildcard nbs/*.ipynb nbs/*/*.ipynb))
+# A study is a notebook or a file of tests that reads SGWBINNER_FULL. The docs quote its results at
+# full size, and `make test` runs it at a small one.
+ALL_STUDIES := $(shell grep -lE 'environ.+SGWBINNER_FULL' nbs/*/*.ipynb tests/test_*.py)
+STUDIES ?= $(ALL_STUDIES)
+MODULES ?= $(wildcard sgwbinner_nb/*/*.py)
+NOTEBOOKS ?= $(filter-out $(ALL_STUDIES),$(wildcard nbs/*.ipynb nbs/*/*.ipynb))
 EXECUTE := $(BIN)/python docs/execute.py
 
 # `make quick` tests what differs from the commit SINCE: the notebooks, the files of tests, and the
@@ -24,7 +27,7 @@ CHANGED_NOTEBOOKS = $(filter nbs/%.ipynb,$(CHANGED))
 FOLDER_TESTS = $(wildcard $(patsubst nbs/%/,tests/test_%.py,$(dir $(CHANGED_NOTEBOOKS))))
 QUICK_TESTS = $(sort tests/test_exports.py $(FOLDER_TESTS) $(filter tests/test_%.py,$(CHANGED)))
 
-.PHONY: run test quick lint lab notebooks docs validate bench
+.PHONY: run test quick lint lab notebooks docs downloads lowest validate bench
 
 run: .venv/.core
 	$(BIN)/sgwbinner forecast examples/sound_waves.csv
@@ -55,13 +58,32 @@ notebooks: .venv/.test
 docs: .venv/.docs
 	$(BIN)/python docs/build.py
 
-validate: .venv/.test
-	SGWBINNER_FULL=1 $(EXECUTE) $(STUDIES)
-	SGWBINNER_FULL=1 $(BIN)/pytest -q -s tests/test_significance.py
-	$(BIN)/nbdev-clean
+# PAGES='index guides/*' tries only those.
+downloads: docs .venv/.test
+	set -f; $(BIN)/python tests/downloads.py _site $(PAGES)
+
+# ONLY='tests/test_cli.py nbs/core/style.ipynb' runs only those.
+lowest: .venv/.core
+	$(BIN)/python tests/lowest.py $(ONLY)
+
+# A study that passes leaves a log, and is not run again until it or one of the MODULES changes. So
+# an interrupted run resumes with the study that it was in. `MODULES=` disregards the modules.
+validate: $(STUDIES:%=build/validate/%.log)
+
+build/validate/%.ipynb.log: %.ipynb $(MODULES) | .venv/.test
+	mkdir -p $(@D)
+	SGWBINNER_FULL=1 $(EXECUTE) $< 2>&1 | tee $@.part
+	$(BIN)/nbdev-clean --fname $<
+	mv $@.part $@ && touch $@
+
+build/validate/%.py.log: %.py $(MODULES) | .venv/.test
+	mkdir -p $(@D)
+	SGWBINNER_FULL=1 $(BIN)/pytest -q -s $< 2>&1 | tee $@.part
+	mv $@.part $@
 
 bench: .venv/.core
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/analyse.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -14,6 +14,7 @@ setup(
     description=package["description"],
     author=package["author"],
     license_expression=package["license"],
+    project_urls={"Repository": package["repository"]} if package["repository"] else {},
     keywords=package["keywords"].split(),
     python_requires=package["python_requires"],
     install_requires=package["requirements"].split(),

@@ -28,6 +28,8 @@ def formatted(entry):
     else:
         authors = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     where = " ".join(entry.fields.get(key, "") for key in ("journal", "publisher", "volume"))
+    if "pages" in entry.fields:
+        where = f"{where.strip()}, {entry.fields['pages'].replace('--', '–')}"
     links = [
         f"[{url.replace(ADDRESSES['eprint'], 'arXiv:').replace(ADDRESSES['doi'], 'doi:')}]({url})"
         for url in addresses(entry)

@@ -1,15 +1,16 @@
 """Sphinx settings. Build with `python docs/build.py`, which first gathers the pages."""
 
 import re
-from importlib.metadata import metadata
 
 from docutils import nodes
-from reference import entries
+from reference import entries, public
+from release import NAME, SETTINGS, VERSION
+from sphinx.domains.python import PythonDomain
 from sphinx.util.nodes import make_refnode
 
-project = "sgwbinner_nb"
-author = metadata(project)["Author"]
-release = metadata(project)["Version"]
+project = NAME
+author = SETTINGS["package"]["author"]
+release = VERSION
 
 extensions = ["myst_nb", "sphinx_copybutton", "sphinx-mathjax-offline"]
 
@@ -23,10 +24,11 @@ myst_heading_anchors = 4
 smartquotes = False  # docstrings quote option values, which readers copy
 
 toc_object_entries_show_parents = "hide"
+copybutton_selector = "div:not(.output, .fragment) > div.highlight > pre"
 copybutton_exclude = ".gp, .go"  # the examples' prompts and outputs
 
 html_theme = "sphinx_book_theme"
-html_title = project
+html_title = f"{project} {release}"
 html_static_path = ["static"]
 templates_path = ["templates"]
 html_sidebars = {"**": ["navbar-logo.html", "search-button-field.html", "side-bar.html"]}
@@ -37,9 +39,18 @@ html_use_index = False  # search and the API reference do its job
 html_show_copyright = False
 html_context = {"default_mode": "light"}  # the figures are drawn on white
 html_theme_options = {
-    "article_header_end": ["notebook-link.html"],
+    "article_header_end": ["notebook-link.html", "narrow-search.html"],
     "navbar_persistent": [],  # the side bar has the search button already
 }
+
+
+class Names(PythonDomain):
+    """Python's names. The search finds a public one by its page's title, and not a second time."""
+
+    def get_objects(self):
+        for name, *place, priority in super().get_objects():
+            has_page = name.removeprefix("sb.") in public()
+            yield name, *place, -1 if has_page else priority
 
 
 def link_names(app, doctree, page):
@@ -72,5 +83,6 @@ def add_side_bar(app, page, template, context, doctree):
 
 
 def setup(app):
+    app.add_domain(Names, override=True)
     app.connect("html-page-context", add_side_bar)
     app.connect("doctree-resolved", link_names)

@@ -15,6 +15,8 @@ from nbclient import NotebookClient
 from PIL import Image
 
 KERNEL_OPTIONS = ["--InlineBackend.figure_formats=retina"]
+HOME_PAGE = Path(__file__).resolve().parents[1] / "nbs/index.ipynb"
+README_FIGURE = Path(__file__).with_name("double_peak.png")  # a copy of the home page's
 EXACT = 32  # colours, which is enough for those of the lines and the areas
 BYTES = 256 ** np.arange(3)
 
@@ -47,6 +49,8 @@ def execute(path):
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 output.data["image/png"] = with_palette(output.data["image/png"])
+                if path.resolve() == HOME_PAGE:
+                    README_FIGURE.write_bytes(base64.b64decode(output.data["image/png"]))
     nbformat.write(notebook, path)
 
 

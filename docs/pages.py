@@ -4,6 +4,7 @@ import ast
 import copy
 import re
 
+import pasting
 from nbformat.v4 import new_markdown_cell
 
 DIRECTIVE = re.compile(r"^[ \t]*#\|[ \t]*([\w-]+):?[ \t]*(.*?)[ \t]*(?:\n|\Z)", re.MULTILINE)
@@ -31,7 +32,7 @@ def prose(notebook):
 
 def relink(text):
     """Links between nbs/ and docs/ are written for the repository; the site has one folder."""
-    return re.sub(r"\]\(((?:\.\./)*)\.\./(?:docs|nbs)/", r"](\1", text)
+    return re.sub(r"\]\(((?:\.\./)*)\.\./(?:docs/|nbs/|(?=CITATION))", r"](\1", text)
 
 
 def only_imports(code):
@@ -43,12 +44,42 @@ def only_imports(code):
     return all(isinstance(s, ast.Import | ast.ImportFrom) for body in guarded for s in body)
 
 
+def is_hidden(cell):
+    options = directives(cell)
+    return "hide" in options or options.get("echo") == "false"
+
+
+def make_pasteable(cells):
+    """Rewrite `cells` so that the code which a page shows of them runs as a script."""
+    code_cells = [cell for cell in cells if cell.cell_type == "code"]
+    set_up = pasting.set_up(code_cells, {cell.id for cell in code_cells if is_hidden(cell)})
+    defined = set()
+    for cell in cells:
+        if cell.cell_type != "code":
+            cell.source = pasting.mark_fragments(cell.source, defined)
+            continue
+        if is_hidden(cell) and not set_up[cell.id]:
+            continue
+        options = directives(cell)
+        if "hide" in options:
+            cell.outputs = []
+        if is_hidden(cell):
+            options = {name: options[name] for name in options.keys() - {"hide", "echo"}}
+            options["set-up"] = ""
+        cell.source = DIRECTIVE.sub("", set_up.get(cell.id, cell.source)).strip("\n")
+        code = pasting.as_script(cell, defined)
+        defined |= pasting.defined_by(ast.parse(code).body)
+        cell.source = "".join(f"#| {name}: {value}\n" for name, value in options.items()) + code
+
+
 def folded_as(cell, options, page):
     """What the cell's code is called if it is folded, or else None."""
     if options.get("code-fold") == "false":
         return None
     if only_imports(cell.source):
         return "imports"
+    if "set-up" in options:
+        return "set-up for the code below"
     long_plot = len(cell.source.splitlines()) > LONGEST_OPEN_PLOT and not page.startswith("guides/")
     if figures(cell) and (long_plot or "code-fold" in options):
         return "code of this figure"
@@ -105,6 +136,7 @@ def preview(cell, options, label):
 
 def for_readers(notebook, page, anchors, opening):
     """Rewrite the notebook of `page`. `anchors` are labels by cell id; `opening` goes on top."""
+    make_pasteable(notebook.cells)
     first, *others = notebook.cells
     head, *rest = re.split(r"^(?=## )", first.source, maxsplit=1, flags=re.MULTILINE)
     others = [*map(new_markdown_cell, rest), *others]

@@ -181,6 +181,13 @@ def member_section(name, value):
     return [*parts, table(name, value), returns and f"**Returns** {returns}"]
 
 
+def whole_example(example):
+    """An example with the imports that it needs, so that it can be pasted."""
+    imports = ["import numpy as np"] if re.search(r"\bnp\.", example) else []
+    imports.append("import sgwbinner_nb as sb")
+    return "".join(f">>> {line}\n" for line in imports) + example
+
+
 def page(name, notebook):
     """The Markdown of a name's page. `notebook` is the page on which it is defined."""
     value, entry = public()[name], entries().get(name, Entry())
@@ -201,7 +208,7 @@ def page(name, notebook):
         and "Its `to_latex` gives its table for a paper, as that of `sb.Forecast` does.",
         table(name, value),
         first and entry.returns and f"**Returns** {entry.returns}",
-        entry.example and f"## Example\n\n```pycon\n{entry.example}```",
+        entry.example and f"## Example\n\n```pycon\n{whole_example(entry.example)}```",
         notes and f"## Notes\n\n{notes}",
         own and "## Methods and properties",
         *(part for member in own.items() for part in member_section(*member)),

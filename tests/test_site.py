@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import threading
 from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -14,13 +15,16 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import contents
+import downloads
+import nbformat
 import pytest
 import reference
+import release
 
 import sgwbinner_nb
 
 ROOT = Path(__file__).resolve().parents[1]
-DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 375, "height": 700}
+DESKTOP, PHONE = {"width": 1280, "height": 768}, {"width": 375, "height": 700}
 BROWSERS = "chromium", "chromium-browser", "google-chrome"
 FLAGS = [
     "--disable-gpu",
@@ -46,6 +50,7 @@ INSPECT = r"""async () => {
         figures: all(".cell_output img").length,
         cut_tables: all("table").filter(table => [table, table.parentElement].some(
             e => e.scrollWidth > e.clientWidth + 1)).map(e => e.innerText.slice(0, 60)),
+        cut_code: all("pre").filter(e => e.scrollWidth > e.clientWidth + 1).length,
         bad_images: all("img").filter(e => !e.naturalWidth).map(e => e.src),
     };
 }"""
@@ -59,6 +64,28 @@ OVERFLOW = """() => {
         .map(e => e.outerHTML.slice(0, 100));
     return document.documentElement.scrollWidth > width ? ["the page", ...wide] : wide;
 }"""
+UNMARKED = """async () => {
+    await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    const width = document.documentElement.clientWidth;
+    const all = selector => [...document.querySelectorAll(selector)];
+    const isCut = e => e.getBoundingClientRect().right > width;
+    const hasHint = e => e.closest("div.math").nextElementSibling?.matches(".scroll-hint");
+    return [
+        ...all("div.math mjx-math").filter(e => isCut(e) && !hasHint(e)),
+        ...all("table:is(.parameters, .names) td").filter(isCut),
+    ].map(e => e.parentElement.textContent.slice(0, 60));
+}"""
+# In front of a script: only the plain install can be imported, and showing a figure is reported.
+PLAIN_INSTALL = f"""
+import sys
+sys.modules.update(dict.fromkeys({[*release.EXTRA_OF, "nbdev"]}))
+import matplotlib.pyplot
+def show():
+    print("figures shown:", len(matplotlib.pyplot.get_fignums()))
+    matplotlib.pyplot.close("all")
+matplotlib.pyplot.show = show
+
+"""
 
 
 class Page(HTMLParser):
@@ -168,6 +195,7 @@ def seen(tab, pages):
         found[name] = tab.evaluate(INSPECT) | {"desktop": tab.evaluate(OVERFLOW)}
         tab.set_viewport_size(PHONE)
         found[name] |= {"phone": tab.evaluate(OVERFLOW), "problems": list(tab.problems)}
+        found[name]["unmarked"] = tab.evaluate(UNMARKED)
     return found
 
 
@@ -269,7 +297,58 @@ def test_a_section_is_in_the_order_of_its_index():
 def test_each_page_offers_its_notebook_whole(site, pages):
     for name, text in notebooks().items():
         (link,) = (link for link in pages[name].links if link.endswith(".ipynb"))
-        assert ((site / name).parent / link).read_text("utf-8") == text
+        offered = nbformat.read((site / name).parent / link, as_version=4).cells
+        ours = nbformat.reads(text, as_version=4).cells
+        assert [cell for cell in offered if cell.id != "install"] == ours
+        if any(cell.cell_type == "code" for cell in ours):
+            (command,) = re.findall(r"`(pip install .+?)`", offered[1].source)
+            assert command in pages[name].text
+
+
+def test_the_home_page_offers_this_version(site, pages):
+    assert f"This is version {release.VERSION}" in pages["index.html"].text
+    offered = {Path(link).name: site / link for link in pages["index.html"].links}
+    assert offered[release.WHEEL].is_file()
+    with tarfile.open(offered[release.ARCHIVE]) as archive:
+        held = {name.partition("/")[2] for name in archive.getnames()}
+    assert {"Makefile", "nbs/index.ipynb", "examples/sound_waves.csv", "docs/build.py"} <= held
+    assert any(link.endswith("CITATION.cff") for link in pages["citing.html"].links)
+
+
+def test_no_pasted_page_lacks_a_name(site, tmp_path):
+    for name in notebooks():
+        script = tmp_path / name.replace("/", "-").replace(".html", ".py")
+        script.write_text(downloads.pasted(downloads.article(site / name)), "utf-8")
+    assert "def simulate(" in (tmp_path / "method-07_simulation.py").read_text("utf-8")
+    check = ["ruff", "check", "--isolated", "--select", "F821", "--output-format", "concise"]
+    done = subprocess.run([sys.executable, "-m", *check], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stdout.decode()
+
+
+@pytest.mark.parametrize(
+    ("name", "n_figures", "table"),
+    [("index", 2, "Smooth reconstruction"), ("guides/quickstart", 3, "Binned reconstruction")],
+)
+def test_a_first_page_shows_its_results_when_pasted(site, tmp_path, name, n_figures, table):
+    script = PLAIN_INSTALL + downloads.pasted(downloads.article(site / f"{name}.html"))
+    variables = os.environ | {"MPLBACKEND": "agg"}
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("figures shown: 1") == n_figures and table in done.stdout
+
+
+def test_an_example_of_the_reference_has_its_imports(pages):
+    assert ">>> import sgwbinner_nb as sb" in pages["api/snr.html"].text
+
+
+def test_only_what_can_be_pasted_has_a_copy_button(tab):
+    tab.set_viewport_size(DESKTOP)
+    tab.goto("guides/analyse_tdi.html")
+    tab.locator(".cell_input button.copybtn").first.wait_for(state="attached")
+    assert tab.locator(".fragment pre").count() and tab.locator(".output pre").count()
+    assert not tab.locator(":is(.fragment, .output) button.copybtn").count()
 
 
 def test_a_citation_needs_its_entry():
@@ -311,9 +390,33 @@ def test_no_table_needs_scrolling_on_a_laptop(seen):
     assert not faults(seen, "cut_tables")
 
 
-def test_search_finds_a_page(tab):
+def test_no_code_is_cut_on_a_laptop(seen):
+    assert not faults(seen, "cut_code")
+
+
+def test_a_phone_shows_every_meaning_and_says_which_equations_scroll(seen):
+    assert not faults(seen, "unmarked")
+
+
+@pytest.mark.parametrize("width", [390, 959, 961, 991, 992])
+def test_there_is_one_search_button_at_any_width(tab, width):
+    tab.set_viewport_size({"width": width, "height": 700})
+    tab.goto("citing.html")
+    boxes = [each.bounding_box() for each in tab.locator(".search-button__button:visible").all()]
+    assert sum(0 <= box["x"] <= width - box["width"] for box in boxes) == 1
+
+
+def test_search_lists_a_function_once(tab):
+    tab.goto("search.html?q=simulate")
+    tab.get_by_text("Search finished").wait_for()
+    links = tab.locator("#search-results li > a").evaluate_all("all => all.map(a => a.pathname)")
+    assert links.count("/api/simulate.html") == 1 and "/api/simulate.html" in links[:3]
+
+
+@pytest.mark.parametrize("width", [390, DESKTOP["width"]])
+def test_search_finds_a_page(tab, width):
     tab.problems.clear()
-    tab.set_viewport_size(DESKTOP)
+    tab.set_viewport_size({"width": width, "height": 700})
     tab.goto("index.html")
     tab.locator("button.search-button__button:visible").first.click()
     tab.keyboard.type("SLURM")

@@ -345,7 +345,6 @@ def test_a_posterior_keeps_the_caveats_of_its_samples(flat_data, tmp_path):
     assert "beyond the formula" in repr(sb.load(tmp_path / "posterior.json"))
 
 
-
 def test_a_degenerate_fit_and_its_ranking_keep_a_caveat_that_holds_everywhere(flat_data):
     candidate = (doubted_where(lambda log_a: True), {"log_a": -11, "unused": 0})
     with warns(UserWarning, match="ranking is in doubt: log_a = -11 is beyond"):

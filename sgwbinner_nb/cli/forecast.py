@@ -6,7 +6,10 @@ __all__ = ['forecast']
 # %% ../../nbs/cli/forecast.ipynb #667e8b99
 import warnings
 from argparse import Namespace
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from .inputs import BUILT_IN, chosen_detector, chosen_spectrum
 from .messages import with_flags
@@ -20,13 +23,14 @@ from sgwbinner_nb.cli.realistic import (
     setting_to_simulate,
 )
 from sgwbinner_nb.cli.reconstruction import (
+    Analysis,
     analysis_facts,
     analysis_files,
     analysis_of,
     galaxy_files,
     show_analysis,
 )
-from .reports import Report
+from .reports import Report, figure_files
 from .sources import add_errors
 from ..core.conventions import Spectrum
 from ..data.notes import allowances
@@ -38,8 +42,12 @@ from ..instrument.modulation import stream_gains
 from ..method.sensitivity import snr
 from ..method.simulation import simulate
 from ..models.templates import TemplateSignal
+from ..plots.spectra import plot_reconstruction
 from ..significance.expectation import expected_significance
 from ..significance.uncertain_noise import marginal_snr, noise_tolerance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/cli/forecast.ipynb #3e1c5975
 def _rounded(number: float, figures: int) -> str:
@@ -189,6 +197,22 @@ def _add_snrs(args: Namespace, signal: Spectrum, det: Detector, report: Report) 
         on_marginal_snr += f", or {_rounded(realistic, figures=3)} in the realistic setting"
     report.paragraphs.append(f"{on_snr}.\n{on_marginal_snr}.")
 
+# %% ../../nbs/cli/forecast.ipynb #7047c4e2
+_MARGIN = 4  # a factor in frequency
+
+
+def _draw_close_up(analysis: Analysis, title: str | None, ax: "Axes") -> None:
+    smooth = analysis.smooth
+    plot_reconstruction(smooth, ax, compare=analysis.binned, title=title)
+    ax.set_ylabel(r"energy density, $h^2\Omega_\mathrm{GW}$", fontsize="large")
+    ax.xaxis.label.set_fontsize("large")
+
+    f = np.geomspace(*smooth.data.band, 300)
+    low, _ = smooth.band(f, 0.95)
+    measured = f[low > 0]
+    if measured.size:
+        ax.set_xlim(max(measured[0] / _MARGIN, f[0]), min(measured[-1] * _MARGIN, f[-1]))
+
 # %% ../../nbs/cli/forecast.ipynb #ed6b83cd
 def forecast(args: Namespace) -> Report:
     """Simulate data that hold the spectrum, and reconstruct it."""
@@ -218,6 +242,7 @@ def forecast(args: Namespace) -> Report:
     case = "in the realistic setting" if args.realistic else "of the best case"
     report.paragraphs.append(f"One simulation ({args.method} method, {randomness}) {case}:")
     show_analysis(args, analysis, report)
+    report.files |= figure_files("forecast", partial(_draw_close_up, analysis, args.title))
     report.facts["scatter"] = args.scatter
     report.facts |= analysis_facts(analysis)
     report.files |= analysis_files(args, analysis, stem="forecast")

@@ -75,6 +75,9 @@ def axis_label(name: str, labels: Mapping[str, str]) -> str:
     return drawn_label(labels[name]) if name in labels else plain(name)
 
 # %% ../../nbs/core/style.ipynb #ee5502a5
+_SMALLEST_DOT = 10  # in points
+
+
 def _legend_columns(ax: "Axes") -> int:
     """The number of columns that spreads the labels evenly over as few rows as fit."""
     _, labels = ax.get_legend_handles_labels()
@@ -90,7 +93,7 @@ def _legend_columns(ax: "Axes") -> int:
 
 def legend_above(ax: "Axes", title: str | None = None) -> "Axes":
     """Put the legend above the axes, in as few rows as fit, under an optional plain-text title."""
-    ax.legend(
+    legend = ax.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 1.0),
         ncols=_legend_columns(ax),
@@ -99,4 +102,7 @@ def legend_above(ax: "Axes", title: str | None = None) -> "Axes":
         columnspacing=1.2,
         title=None if title is None else plain(title),
     )
+    for line in legend.get_lines():
+        if line.get_marker() == ".":
+            line.set_markersize(max(line.get_markersize(), _SMALLEST_DOT))
     return ax

@@ -131,7 +131,7 @@ def _draw_fit(ax: "Axes", fit: Fit) -> Array:
 
     if measured.any():
         curve = _broken_line(omega, measured)
-        ax.plot(_broken_line(f), curve, color=colour, lw=1.4, label=fit.label, zorder=3)
+        ax.plot(_broken_line(f), curve, color=colour, lw=1.8, label=fit.label, zorder=3)
         low_68, high_68 = fit.band(f, 0.6827)
         shade(low_95, high_95, label="68% and 95%")
         shade(low_68, high_68, label=None)
@@ -146,8 +146,12 @@ def _draw_second_fit(ax: "Axes", fit: Fit) -> None:
     low_95, high_95 = fit.band(f, 0.95)
     measured = low_95 > 0
     if measured.any():
-        curve = _broken_line(fit.omega(f), measured)
-        ax.plot(_broken_line(f), curve, color=colour, lw=1.4, label=fit.label, zorder=3)
+        omega = np.where(measured, fit.omega(f), np.nan)
+        curve = _broken_line(omega)
+        ax.plot(_broken_line(f), curve, color=colour, lw=1.1, label=fit.label, zorder=3)
+        if isinstance(fit, Reconstruction):
+            ends = [0, -1]
+            ax.plot(f[:, ends].ravel(), omega[:, ends].ravel(), "o", ms=3, color=colour, zorder=5)
     else:
         label = f"{fit.label}, upper limit"
         _draw_upper_limit(ax, f, high_95, where=~measured, colour=colour, label=label)
@@ -181,7 +185,7 @@ def plot_reconstruction(
     """A fit with its bands, over the data, the fitted noise and the PLS.
 
     `signal` is drawn as the input, in place of the one that was injected. Binned fits show their
-    edges and shade the outer intervals. `title` is plain text.
+    edges and shade the outer intervals, unless given as `compare`. `title` is plain text.
     """
     if not isinstance(fit, Fit):
         raise TypeError(f"expected a fit, as from reconstruct, not {type(fit).__name__}")
@@ -207,8 +211,6 @@ def plot_reconstruction(
     measured_omega = _draw_fit(ax, fit)
     if isinstance(fit, Reconstruction):
         _draw_bins(ax, fit)
-    elif isinstance(compare, Reconstruction):
-        _draw_bins(ax, compare)
 
     ax.set_ylim(sensitivity.min() / 8, _top_of_frame(fit, measured_omega))
     return legend_above(ax, title)
