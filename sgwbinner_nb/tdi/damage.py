@@ -132,6 +132,7 @@ class Burst:
 
 # %% ../../nbs/tdi/damage.ipynb #29361e3f
 _BURSTS_NAMED = 3
+_LEFT_BY_CLEANING = 60  # |z|², which is about 0.4 SNR²
 
 
 def describe_bursts(bursts: list[Burst], dt: float) -> str:
@@ -162,6 +163,8 @@ def _way_out(steadiness: Stationarity, bursts: list[Burst], cleaned: bool) -> st
 
 def find_damage(data: Data, bursts: list[Burst], cleaned: bool = False) -> Caveat | None:
     """A caveat if the series behind `data`, `cleaned` or not, has `bursts` or unsteady power."""
+    if cleaned:
+        bursts = [burst for burst in bursts if burst.strength > _LEFT_BY_CLEANING]
     steadiness = stationarity(data)
     causes = []
     if bursts:
