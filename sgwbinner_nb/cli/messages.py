@@ -36,7 +36,7 @@ _PHRASES = {
     "with_noise_uncertainty": "--shape-error and --link-error",
     "fix one, or give it a prior": "use --fix or --prior for one",
     "fix parameters, add priors or use sample_posterior": "use --fix or --prior",
-    "add bounds or priors": "use --fix or --prior",
+    "with priors, or weigh them with sample_posterior": "with --fix or --prior",
     "give the generation,": "give --generation",
     "set quantity": "set --quantity",
     "the signal is lambda f:": "in Python, the signal is lambda f:",
