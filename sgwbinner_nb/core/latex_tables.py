@@ -10,39 +10,47 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 # %% ../../nbs/core/latex_tables.ipynb #16a2778e
-_LINE = 76  # characters across a page of the class article, in small type
-_GAP = 2  # between two columns
 _NARROWEST_WRAPPED = 26
 
 Row = Sequence[str]
 
 
+class _Type(NamedTuple):
+    """A size of type: its `commands`, and the characters in a `line` and in a column's `gap`."""
+
+    commands: str
+    line: int  # across a page of the class article
+    gap: float
+
+
+_SMALL = _Type(r"\footnotesize\setlength{\tabcolsep}{4pt}", line=76, gap=2)
+_SMALLER = _Type(r"\scriptsize\setlength{\tabcolsep}{3pt}", line=83, gap=1.5)
+
+
 def _length(cell: str) -> int:
-    """About how many characters the LaTeX of a `cell` prints."""
-    with_single_symbols = re.sub(r"\\[A-Za-z]+", "x", cell)
-    return len(re.sub(r"[\\${}^]", "", with_single_symbols))
+    """About how many characters the LaTeX of a `cell` prints, in its longest line."""
+    lines = cell.removeprefix(r"\shortstack[l]").replace(r"\strut ", "").split(r"\\")
+    with_single_symbols = [re.sub(r"\\[A-Za-z]+", "x", line) for line in lines]
+    return max(len(re.sub(r"[\\${}^]", "", line)) for line in with_single_symbols)
 
-
+# %% ../../nbs/core/latex_tables.ipynb #f7051fb2
 class _Column(NamedTuple):
-    """A column's `place` in a row, its `width` in characters, and whether it `is_wrapped`."""
+    """A column's `place` in a row, its `width` in characters, and its `specifier` for LaTeX."""
 
     place: int
     width: int
-    is_wrapped: bool
-
-    @property
-    def specifier(self) -> str:
-        return rf"p{{{self.width / _LINE:.2f}\linewidth}}" if self.is_wrapped else "l"
+    specifier: str
 
 
-def _columns(rows: Sequence[Row]) -> list[_Column]:
+def _columns(rows: Sequence[Row], size: _Type) -> list[_Column]:
     lengths = [max(map(_length, cells)) for cells in zip(*rows, strict=True)]
     short = [length for length in lengths if length <= _NARROWEST_WRAPPED]
     n_long = max(len(lengths) - len(short), 1)
-    room_left = _LINE - sum(short) - _GAP * len(lengths)
-    widest = max(room_left // n_long, _NARROWEST_WRAPPED)
+    room_left = size.line - sum(short) - size.gap * len(lengths)
+    widest = max(int(room_left // n_long), _NARROWEST_WRAPPED)
+    wrapped = rf"p{{{widest / size.line:.2f}\linewidth}}"
     return [
-        _Column(place=place, width=min(length, widest), is_wrapped=length > widest)
+        _Column(place, width=min(length, widest), specifier=wrapped if length > widest else "l")
         for place, length in enumerate(lengths)
     ]
 
@@ -50,12 +58,12 @@ def _columns(rows: Sequence[Row]) -> list[_Column]:
 _PAGE = 40  # lines
 
 
-def _blocks(columns: list[_Column]) -> list[list[_Column]]:
+def _blocks(columns: list[_Column], size: _Type) -> list[list[_Column]]:
     first, *others = columns
     blocks = [[first]]
     for column in others:
-        width = sum(each.width + _GAP for each in (*blocks[-1], column))
-        if width > _LINE and len(blocks[-1]) > 1:
+        width = sum(each.width + size.gap for each in (*blocks[-1], column))
+        if width > size.line and len(blocks[-1]) > 1:
             blocks.append([first])
         blocks[-1].append(column)
     return blocks
@@ -83,6 +91,38 @@ def _pages(rows: Sequence[Row], blocks: list[list[_Column]]) -> list[list[Row]]:
         used += height
     return pages
 
+# %% ../../nbs/core/latex_tables.ipynb #0c624ae1
+_WORD = re.compile(r"(?:\\.|\$(?:\\.|[^$\\])*\$|\S)+")  # a formula is never broken
+
+
+def _on_two_lines(cell: str) -> str:
+    words = _WORD.findall(cell)
+    if len(words) < 2 or _length(cell) > _NARROWEST_WRAPPED:
+        return cell
+    splits = [
+        rf"\strut {' '.join(words[:n])}\\\strut {' '.join(words[n:])}" for n in range(1, len(words))
+    ]
+    return rf"\shortstack[l]{{{min(splits, key=_length)}}}"
+
+
+class _Layout(NamedTuple):
+    """A table's `head` as it is printed, the `size` of its type, and its `blocks` of columns."""
+
+    head: Row
+    size: _Type
+    blocks: list[list[_Column]]
+
+
+def _layout(head: Row, rows: Sequence[Row]) -> _Layout:
+    """The plainest of the layouts that have the fewest blocks."""
+    stacked = [_on_two_lines(cell) for cell in head]
+    layouts = []
+    for printed_head, size in ((head, _SMALL), (stacked, _SMALL), (stacked, _SMALLER)):
+        all_rows = [row for row in (printed_head, *rows) if row]
+        blocks = _blocks(_columns(all_rows, size), size) if all_rows else []
+        layouts.append(_Layout(printed_head, size, blocks))
+    return min(layouts, key=lambda layout: len(layout.blocks))
+
 # %% ../../nbs/core/latex_tables.ipynb #719b7770
 def _tabular(head: Row, rows: Sequence[Row], block: list[_Column]) -> list[str]:
     def line(row: Row) -> str:
@@ -95,12 +135,12 @@ def _tabular(head: Row, rows: Sequence[Row], block: list[_Column]) -> list[str]:
     return [*lines, r"\hline", r"\end{tabular}\par\medskip"]
 
 
-def _float(caption: str, body: list[str]) -> list[str]:
+def _float(caption: str, body: list[str], size: _Type) -> list[str]:
     return [
         r"\begin{table}[htbp]",
         caption,
-        r"\medskip\centering\footnotesize",
-        r"\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.2}",
+        r"\medskip\centering",
+        size.commands + r"\renewcommand{\arraystretch}{1.2}",
         *body,
         r"\end{table}",
     ]
@@ -112,12 +152,11 @@ def latex_table(
     """The floats of a table with this `head`, which may be empty. All but `label` is LaTeX."""
     if label is not None and not re.fullmatch(r"[\w:.+-]+", label, flags=re.ASCII):
         raise ValueError(f'label is the key for \\ref, such as "tab:errors", not {label!r}')
-    all_rows = [row for row in (head, *rows) if row]
-    blocks = _blocks(_columns(all_rows)) if all_rows else []
+    head, size, blocks = _layout(head, rows)
     pages = _pages(rows, blocks)
 
     note_lines = [r"{\footnotesize\raggedright", *(note + r"\par" for note in notes), "}"]
-    notes_height = sum(math.ceil(_length(note) / _LINE) for note in notes)
+    notes_height = sum(math.ceil(_length(note) / _SMALL.line) for note in notes)
     notes_fit = notes_height + sum(_height(row, blocks) for row in pages[-1]) <= _PAGE
 
     lines = []
@@ -127,10 +166,10 @@ def latex_table(
             body += note_lines
         if number == 1:
             key = rf"\label{{{label}}}" if label else ""
-            lines += _float(rf"\caption{{{caption}}}{key}", body)
+            lines += _float(rf"\caption{{{caption}}}{key}", body, size)
         else:
             continued = rf"\addtocounter{{table}}{{-1}}\caption[]{{{caption} (continued)}}"
-            lines += [*_float(continued, body), r"\clearpage"]  # LaTeX can hold back few floats
+            lines += [*_float(continued, body, size), r"\clearpage"]  # LaTeX holds back few floats
     if notes and not notes_fit:
         lines += note_lines
     return "\n".join(lines) + "\n"

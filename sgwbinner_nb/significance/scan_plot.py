@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.checks import choice, positive
+from ..core.checks import choice, positive, warn_caller
 from ..core.conventions import Array
 from ..core.style import COLOURS, axis_label, get_axes, legend_above, plain
-from ..estimation.planes import name_point
 from .scan import NUMBERS
 
 if TYPE_CHECKING:
@@ -65,7 +64,16 @@ def _axis_names(found: "DataFrame", x: str | None, y: str | None) -> tuple[str, 
     return x, y or defaults[0]
 
 # %% ../../nbs/significance/scan_plot.ipynb #e5e64c4e
-_LEVELS = (0.1, 0.3, 1, 3, 10, 30, 100, 300)
+_LEVELS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
+
+
+def _colour_range(sigma: Array, threshold: float) -> tuple[float, float]:
+    """The nearest `_LEVELS` about the significances, widened to take in the `threshold`."""
+    shown = np.append(sigma[np.isfinite(sigma)], threshold)
+    low = max((level for level in _LEVELS[:-1] if level <= shown.min()), default=_LEVELS[0])
+    above = (level for level in _LEVELS if level >= shown.max() and level > low)
+    high = min(above, default=_LEVELS[-1])
+    return min(low, threshold), max(high, threshold)
 
 
 def _can_be_drawn(values: Array, scale: str) -> NDArray[np.bool_]:
@@ -77,7 +85,8 @@ def _draw_points(
 ) -> None:
     from matplotlib.colors import LogNorm
 
-    norm = LogNorm(min(_LEVELS[0], threshold), max(_LEVELS[-1], threshold))
+    low, high = _colour_range(sigma, threshold)
+    norm = LogNorm(low, high)
     size = np.clip(6000 / max(sigma.size, 1), 8, 50)
     faintest_first = np.argsort(sigma)  # so that no loud point is hidden
     for marker, group in (("^", doubtful), ("o", ~doubtful)):
@@ -93,8 +102,14 @@ def _draw_points(
             edgecolors=COLOURS["input"],
             linewidths=np.where(sigma[rows] >= threshold, 0.9, 0).tolist() or 0,
         )
-    bar = ax.figure.colorbar(dots, ax=ax, label=r"expected significance [$\sigma$]", extend="both")
-    bar.set_ticks(_LEVELS, labels=[f"{level:g}" for level in _LEVELS])
+    if (sigma > high).any():
+        arrows = "both" if (sigma < low).any() else "max"
+    else:
+        arrows = "min" if (sigma < low).any() else "neither"
+    bar = ax.figure.colorbar(dots, ax=ax, label=r"expected significance [$\sigma$]", extend=arrows)
+    levels = [level for level in _LEVELS if low <= level <= high]
+    bar.set_ticks(levels, labels=[f"{level:g}" for level in levels])
+    bar.minorticks_off()
     bar.ax.axhline(threshold, color=COLOURS["input"], linewidth=1.5)
 
     if (sigma >= threshold).any():
@@ -109,6 +124,69 @@ def _draw_points(
         label = f"no result ({n_hidden} not shown)" if n_hidden else "no result"
         failed &= is_drawn
         ax.plot(x[failed], y[failed], "x", color=COLOURS["data"], label=label)
+
+# %% ../../nbs/significance/scan_plot.ipynb #06810a0b
+_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_DISTANCES = (6, 15, 26)  # from the centre of a point
+_DOT_RADIUS = 4
+
+
+def _free_place(
+    centre: Array, size: Array, *, taken: Array, frame: Array
+) -> tuple[Array, float] | None:
+    """A box of this `size` that is free and in the `frame`, and its distance from `centre`."""
+    for distance in _DISTANCES:
+        for direction in _DIRECTIONS:
+            middle = centre + direction * (distance / np.linalg.norm(direction) + size / 2)
+            low = middle - size / 2
+            high = middle + size / 2
+            is_inside = (low > frame[:2]).all() and (high < frame[2:]).all()
+            overlaps = ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1)
+            if is_inside and not overlaps.any():
+                return np.concatenate([low, high]), distance
+    return None
+
+
+def _name_points(ax: "Axes", points: Array, names: list[str]) -> None:
+    from matplotlib.text import Text
+
+    figure: Any = ax.figure
+    while figure.figure is not figure:  # from a subfigure to the whole
+        figure = figure.figure
+    figure.draw_without_rendering()  # which settles the layout
+    points_per_pixel = 72 / figure.dpi
+    centres = ax.transData.transform(points) * points_per_pixel
+    frame = ax.bbox.extents * points_per_pixel
+    taken = np.hstack([centres - _DOT_RADIUS, centres + _DOT_RADIUS])
+
+    n_left_out = 0
+    for point, centre, name in zip(points, centres, names, strict=True):
+        if not name:
+            continue
+        sample = Text(text=plain(name), fontsize="small", figure=figure)
+        size = sample.get_window_extent().size * points_per_pixel + 2  # with a margin
+        place = _free_place(centre, size, taken=taken, frame=frame)
+        if place is None:
+            n_left_out += 1
+            continue
+        box, distance = place
+        taken = np.vstack([taken, box])
+        line = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": _DOT_RADIUS}
+        ax.annotate(
+            plain(name),
+            xy=tuple(point),
+            xytext=tuple((box[:2] + box[2:]) / 2 - centre),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize="small",
+            arrowprops=line if distance > _DISTANCES[0] else None,
+        )
+    if n_left_out:
+        warn_caller(
+            f"{n_left_out} of {len(names)} names have no room, and are left out: "
+            "give larger Axes as ax, or leave the names of some rows empty"
+        )
 
 # %% ../../nbs/significance/scan_plot.ipynb #50e2d08f
 def _space_ticks(axis: Any) -> None:
@@ -168,13 +246,18 @@ def plot_scan(
     _draw_points(
         ax, along_x.values, along_y.values, sigma=sigma, doubtful=doubtful, threshold=threshold
     )
-    if names is not None:
-        ax.margins(0.12)  # room for the names
-        texts = found[names].astype(object).where(found[names].notna(), "")
-        for text, at_x, at_y in zip(texts, along_x.values, along_y.values, strict=True):
-            if np.isfinite(at_x + at_y):
-                name_point(ax, at_x, at_y, plain(str(text)))
+    ax.margins(0.07 if names is None else 0.12)
     _space_ticks(ax.xaxis)
     _space_ticks(ax.yaxis)
     _, legend_labels = ax.get_legend_handles_labels()
-    return legend_above(ax) if legend_labels else ax
+    if legend_labels:
+        legend_above(ax)
+
+    if names is not None:
+        texts = found[names].astype(object).where(found[names].notna(), "").to_numpy()
+        is_drawn = _can_be_drawn(along_x.values, along_x.scale)
+        is_drawn &= _can_be_drawn(along_y.values, along_y.scale)
+        loudest_first = [row for row in np.argsort(-sigma) if is_drawn[row]]
+        points = np.column_stack([along_x.values, along_y.values])
+        _name_points(ax, points[loudest_first], [str(text) for text in texts[loudest_first]])
+    return ax

@@ -4,9 +4,10 @@
 __all__ = ['RESULT_LABELS', 'linear_label', 'with_own_index', 'ScanTable']
 
 # %% ../../nbs/significance/scan_table.ipynb #9987406d
+import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any
@@ -43,17 +44,39 @@ RESULT_LABELS = MappingProxyType(
 )
 
 
-def _cell(value: Any, *, digits: int) -> str:
+_LEAST_PRINTED = 0.01
+
+
+def _result_text(value: float) -> str:
+    if value < _LEAST_PRINTED:
+        return f"< {_LEAST_PRINTED}"
+    if np.isinf(value):
+        return "∞"
+    rounded = float(f"{value:.3g}")
+    decimals = max(2 - math.floor(math.log10(rounded)), 0)
+    return f"{rounded:.{decimals}f}"
+
+
+def _notation(column: list[Any]) -> Callable[[float], str]:
+    """One way to write all the numbers of a user's `column`."""
+    numbers = [each for each in column if isinstance(each, float) and np.isfinite(each)]
+    if not any("e" in f"{each:g}" for each in numbers):
+        return "{:g}".format
+    mantissas = [f"{abs(each):.5e}".partition("e")[0].rstrip("0") for each in numbers]
+    decimals = max(len(mantissa.partition(".")[2]) for mantissa in mantissas)
+    return lambda value: f"{value:.{decimals}e}" if value else "0"
+
+
+def _cell(value: Any, as_text: Callable[[float], str]) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return "–"
     if isinstance(value, bool) or not isinstance(value, Real):
         return Verbatim(value)
     if isinstance(value, Integral):
         return str(value)
-    rounded = float(f"{float(value):.{digits}g}")  # so that 1234 is 1230, and not 1.23e+03
-    return f"{rounded:g}"
+    return as_text(float(value))
 
-
+# %% ../../nbs/significance/scan_table.ipynb #80870b64
 class _Printed(Tabular):
     """The columns of a `frame` as a table of ours."""
 
@@ -67,8 +90,8 @@ class _Printed(Tabular):
         columns = {}
         for name, values in self.frame.items():
             if name != "caveat":
-                digits = 3 if name in RESULT_LABELS else 6
-                columns[str(name)] = [_cell(value, digits=digits) for value in values.tolist()]
+                as_text = _result_text if name in RESULT_LABELS else _notation(values.tolist())
+                columns[str(name)] = [_cell(value, as_text) for value in values.tolist()]
 
         caveats = self.frame["caveat"].fillna("").tolist() if "caveat" in self.frame else []
         texts = dict.fromkeys(text for text in caveats if text)
@@ -95,6 +118,18 @@ def with_own_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(allow_duplicates=True)
 
 
+_MOST_ACROSS = 9  # columns that may still fit across a page
+
+
+def _essentials_first(frame: pd.DataFrame) -> pd.DataFrame:
+    """If `frame` is too wide for a page, with the columns that only pass through at its end."""
+    if len(frame.columns.drop("caveat", errors="ignore")) <= _MOST_ACROSS:
+        return frame
+    essentials = [frame.columns[0], *frame.attrs.get("parameters", frame.columns), *RESULT_LABELS]
+    passes_through = ~frame.columns.isin(essentials)
+    return frame.iloc[:, np.argsort(passes_through, kind="stable")]
+
+
 class ScanTable(pd.DataFrame):
     """The DataFrame that `scan` returns. Its `to_latex` is that of this package's results."""
 
@@ -118,7 +153,11 @@ class ScanTable(pd.DataFrame):
         The rest is as for other results. For pandas's own, use `pd.DataFrame(table).to_latex`.
         """
         frame = self if columns is None else self[list(columns)]
-        printed = _Printed(with_own_index(frame) if index else frame, with_notes=notes)
+        if index:
+            frame = with_own_index(frame)
+        if columns is None:
+            frame = _essentials_first(frame)
+        printed = _Printed(frame, with_notes=notes)
         return printed.to_latex(
             path, caption=caption, label=label, notes=notes, standalone=standalone
         )
