@@ -232,13 +232,24 @@ def _variables(
     return variables
 
 # %% ../../nbs/estimation/corner_plot.ipynb #8bbb2480
+def _tick_text(value: float, ticks: Array) -> str:
+    """`value` in full, with as many decimals as all the evenly spaced `ticks` of its axis."""
+    last_place = int(np.floor(np.log10(1.001 * abs(ticks[1] - ticks[0]))))
+    first_place = int(np.floor(np.log10(1.001 * np.abs(ticks).max())))
+    value = round(value, -last_place) + 0.0  # or zero might have a sign
+    if -4 <= first_place < 6:
+        return f"{value:.{max(-last_place, 0)}f}".replace("-", "−")
+    mantissa = f"{value / 10.0**first_place:.{max(first_place - last_place, 0)}f}"
+    return rf"${mantissa}{{\times}}10^{{{first_place}}}$" if value else "0"
+
+
 def _mark_axis(axis: Any, variable: _Variable, is_outer: bool) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    axis.set_major_locator(MaxNLocator(4))
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 4, 5, 10]))
     # In full: an offset would cover the label.
-    axis.set_major_formatter(lambda value, _: f"{value:.7g}".replace("-", "−"))
-    axis.set_tick_params(labelrotation=45, label1On=is_outer)
+    axis.set_major_formatter(lambda value, _: _tick_text(value, axis.get_majorticklocs()))
+    axis.set_tick_params(labelrotation=45, labelsize="small", label1On=is_outer)
     if is_outer:
         axis.set_label_text(variable.label)
 
@@ -271,7 +282,7 @@ def _square_of_axes(ax: Any, size: int) -> Any:
 
     if ax is None:
         inches = 1.4 + 1.6 * size
-        _, ax = plt.subplots(size, size, figsize=(inches, inches), layout="constrained")
+        _, ax = plt.subplots(size, size, figsize=(inches, inches), layout="none")
     axes = np.atleast_2d(ax)
     if axes.shape != (size, size) or len(axes[0, 0].figure.axes) != size * size:
         raise ValueError(
@@ -280,13 +291,25 @@ def _square_of_axes(ax: Any, size: int) -> Any:
     return axes
 
 
-def _draw_legend(axes: Any, names: list[str], distributions: list[_Distribution]) -> None:
+def _draw_legend(
+    axes: Any, names: list[str], distributions: list[_Distribution], *, has_truth: bool
+) -> None:
     from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
 
-    handles = []
-    for index, (name, each) in enumerate(zip(names, distributions, strict=True)):
+    handles: list[Any] = []
+    for index, (name, each) in enumerate(zip(names, distributions, strict=False)):
         label = name if each.dashes == "-" else f"{name}\n(rough errors)"
         handles.append(Line2D([], [], color=series_colour(index), ls=each.dashes, label=label))
+    if len(axes) > 1:
+        colour = series_colour(0) if len(distributions) == 1 else COLOURS["data"]
+        for share, opacity in sorted(OPACITY_BY_SHARE.items()):
+            handles.append(Patch(facecolor=colour, alpha=opacity, label=f"{share:.0%} region"))
+    if has_truth:
+        handles.append(Line2D([], [], color=COLOURS["input"], linewidth=1, label="true value"))
+    if not handles:
+        return
+
     corner = axes[0, -1]
     if len(axes) == 1:  # no corner is empty
         corner.legend(handles=handles, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
@@ -345,7 +368,14 @@ def plot_corner(
         if column < row:
             _mark_axis(panel.yaxis, variables[row], is_outer=column == 0)
 
-    axes[0, 0].figure.align_labels()
-    if len(results) > 1 or isinstance(posterior, Mapping) or distributions[0].dashes != "-":
-        _draw_legend(axes, [name for name, _ in named], distributions)
+    is_named = len(results) > 1 or isinstance(posterior, Mapping) or distributions[0].dashes != "-"
+    names = [name for name, _ in named] if is_named else []
+    has_truth = any(variable.truth is not None for variable in variables)
+    _draw_legend(axes, names, distributions, has_truth=has_truth)
+
+    figure = axes[0, 0].figure
+    figure.align_labels()
+    if ax is None:  # fit the margins to the labels, and then make all the gaps equal
+        figure.tight_layout(h_pad=0, w_pad=0)
+        figure.subplots_adjust(wspace=0.1, hspace=0.1)
     return axes

@@ -5,6 +5,7 @@ __all__ = ['ErrorMap', 'error_map', 'plot_error_map']
 
 # %% ../../nbs/estimation/error_maps.ipynb #b2847331
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from ..core.style import axis_label, legend_above
 from ..core.values import Record, Table
 from ..data.data import allowances
 from . import planes
-from .laplace import laplace
+from .laplace import Laplace, laplace
 from .parameters import Model, ParameterSpace, Priors, parameter_space
 from .template_fits import unresolved_caveats
 from .template_likelihood import Family, TemplateLikelihood
@@ -47,7 +48,8 @@ class ErrorMap(Record):
     the parameter is not measured, and NaN where the model refused. `unreliable` marks the points
     at which Fisher's approximation fails, and `doubtful` those at which the model warned. `snr`
     counts foregrounds as noise. Of the other parameters, those in `fixed` were taken as known, and
-    those in `free` were measured too. `notes` says what was assumed and what was objected to.
+    those in `free` were measured too. `notes` says what was assumed, why the approximation
+    fails where it does, and what was objected to.
     """
 
     grid: Mapping[str, tuple[float, ...]]
@@ -82,6 +84,35 @@ class ErrorMap(Record):
             notes=(summary, *prior_notes(self.priors), *self.notes),
         )
 
+# %% ../../nbs/estimation/error_maps.ipynb #4b0d5a21
+_FAINT_SNR = 10
+_NEARLY_DEGENERATE = 0.95  # a correlation
+
+
+def _why_it_fails(found: Laplace, space: ParameterSpace, signal_snr: float) -> str:
+    """The cause of the caveats that were `found`, and the way out."""
+    if signal_snr < _FAINT_SNR:
+        return "the signal is too faint"
+    unmeasured = [caveat.text for caveat in found.caveats if caveat.kind != "rough_errors"]
+    if unmeasured:
+        return "; ".join(unmeasured)
+
+    errors = np.sqrt(found.covariance.diagonal())
+    correlations = np.abs(np.triu(found.covariance / np.outer(errors, errors), k=1))
+    causes = []
+    if correlations.max() > _NEARLY_DEGENERATE:
+        first, second = np.unravel_index(correlations.argmax(), correlations.shape)
+        pair = f"{space.free[first]} and {space.free[second]}"
+        causes.append(f"{pair} are nearly degenerate (fix one, or give it a prior)")
+    for name, error in zip(space.free, errors, strict=True):
+        prior = space.priors.get(name)
+        if not isinstance(prior, Uniform) or prior.periodic:
+            continue
+        value = found.params[name].value
+        if min(value - prior.low, prior.high - value) < error:
+            causes.append(f"{name} is within 1σ of a limit of its prior")
+    return "; ".join(causes) or "the model bends, or ends, within 1σ (use sample_posterior)"
+
 # %% ../../nbs/estimation/error_maps.ipynb #114f9e5e
 class _NominalProfile(Profile):
     """A `Profile` at the true point of data without scatter."""
@@ -91,11 +122,14 @@ class _NominalProfile(Profile):
 
 
 class _Point(NamedTuple):
-    """What a forecast finds at one point. The model's `refusals` leave it without numbers."""
+    """What a forecast finds at one point. The model's `refusals` leave it without numbers.
+
+    `failure` says why Fisher's approximation fails there, and is empty if it holds.
+    """
 
     errors: Mapping[str, float]
     snr: float = np.nan
-    is_unreliable: bool = False
+    failure: str = ""
     caveats: tuple[str, ...] = ()
     refusals: tuple[str, ...] = ()
 
@@ -114,10 +148,13 @@ def _forecast_at(family: Family, noise_alone: Likelihood) -> _Point:
         found = laplace(problem, problem.with_nominal_noise(x))
         unresolved = unresolved_caveats(data, {"the model": signal})
         signal_snr = snr(signal, data.detector, foregrounds=data.foregrounds)
+    failure = "the model has features that the data do not resolve" if unresolved else ""
+    if found.caveats:
+        failure = _why_it_fails(found, family.space, signal_snr)
     return _Point(
         errors={name: found.params[name].error for name in family.space.free},
         snr=signal_snr,
-        is_unreliable=bool(found.caveats or unresolved),
+        failure=failure,
         caveats=(*caveats, *(caveat.text for caveat in unresolved)),
     )
 
@@ -153,6 +190,23 @@ def _check_complete(space: ParameterSpace, measured: list[str]) -> None:
         )
 
 # %% ../../nbs/estimation/error_maps.ipynb #7775a54d
+def _failure_notes(points: list[_Point], grid: planes.Grid) -> list[str]:
+    by_reason = defaultdict(list)
+    for point, on_grid in zip(points, planes.grid_points(grid), strict=True):
+        if point.failure:
+            by_reason[point.failure].append({**on_grid, "SNR": point.snr})
+
+    notes = []
+    for reason, places in by_reason.items():
+        spans = []
+        for name in places[0]:
+            values = [place[name] for place in places]
+            ends = dict.fromkeys(f"{end:.3g}" for end in (min(values), max(values)))
+            spans.append(f"{name} {' to '.join(ends)}")
+        notes.append(f"it fails at {len(places)} ({', '.join(spans)}): {reason}")
+    return notes
+
+
 def error_map(
     model: Model,
     grid: Mapping[str, ArrayLike],
@@ -202,7 +256,7 @@ def error_map(
         refusals=[point.refusals for point in points],
         n_points=len(points),
     )
-    if all(point.is_unreliable or point.refusals for point in points):
+    if all(point.failure or point.refusals for point in points):
         objections.append(
             "Fisher's approximation fails everywhere on the grid, since the signal is too faint or "
             "its parameters are degenerate: move the grid, fix parameters or give them priors"
@@ -222,11 +276,11 @@ def error_map(
         free=free,
         errors={name: on_plane([point.errors[name] for point in points]) for name in measured},
         snr=on_plane([point.snr for point in points]),
-        unreliable=on_plane([point.is_unreliable for point in points]),
+        unreliable=on_plane([bool(point.failure) for point in points]),
         doubtful=on_plane([bool(point.caveats) for point in points]),
         priors=common.priors,
         labels=labels_of(model),
-        notes=(setting, *allowances(det, listed), *objections),
+        notes=(*_failure_notes(points, axes), setting, *allowances(det, listed), *objections),
         _defaults=planes.simple_defaults(model),
     )
 
@@ -276,7 +330,7 @@ def plot_error_map(
     bar.set_ticks(decades.tolist(), labels=[f"$10^{{{round(each)}}}$" for each in decades])
 
     planes.draw_threshold(ax, plane, found.snr, snr=threshold, label="SNR", dashes="--")
-    failure = "Fisher's approximation fails"
+    failure = "Fisher's approximation fails (e.g. faint or degenerate)"
     planes.hatch(ax, plane, found.unreliable, pattern="xx", colour="#777777", label=failure)
     planes.hatch_doubts(ax, plane, found.doubtful)
     planes.draw_benchmarks(ax, plane, benchmarks or {}, shown="error")
