@@ -4,13 +4,15 @@
 __all__ = ['Detectors', 'plot_strain_sensitivity', 'draw_foregrounds', 'plot_sensitivity']
 
 # %% ../../nbs/plots/sensitivity.ipynb #e38c4b7e
+import itertools
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..core.checks import evaluate
+from ..core.checks import evaluate, warn_caller
 from ..core.conventions import Array, Spectrum, omega_from_psd
 from sgwbinner_nb.core.style import (
     COLOURS,
@@ -68,9 +70,9 @@ def _dashes(n_dots: int) -> tuple[int, tuple[float, ...]]:
     return 0, dash + n_dots * dot
 
 
-def draw_foregrounds(ax: "Axes", f: Array, curves: Mapping[str, Array], n_before: int = 0) -> None:
-    """Draw the named `curves` of h²Ω, on axes that already show `n_before` foregrounds."""
-    for n_dots, (name, omega) in enumerate(curves.items(), start=n_before):
+def draw_foregrounds(ax: "Axes", f: Array, curves: Mapping[str, Array]) -> None:
+    """Draw the named `curves` of h²Ω."""
+    for n_dots, (name, omega) in enumerate(curves.items()):
         colour = COLOURS["foreground"]
         ax.plot(f, omega, color=colour, ls=_dashes(n_dots), lw=1.2, label=plain(name))
 
@@ -81,6 +83,15 @@ def _draw_signals(ax: "Axes", f: Array, signal: Spectrum | Mapping[str, Spectrum
         omega = evaluate(spectrum, f)
         label = drawn_label(str(name))
         ax.plot(f, omega, color=COLOURS["input"], ls=_dashes(n_dots), lw=1.2, label=label)
+
+# %% ../../nbs/plots/sensitivity.ipynb #b5a57f19
+def _has_unequal_times(det: Detector) -> bool:
+    return any(channel.time_share < 1 for channel in det.channels)
+
+
+def _years(det: Detector) -> str:
+    shortest = det.years * min(channel.time_share for channel in det.channels)
+    return f"{shortest:g}–{det.years:g} yr" if _has_unequal_times(det) else f"{det.years:g} yr"
 
 # %% ../../nbs/plots/sensitivity.ipynb #3bc53dac
 class _Curve(NamedTuple):
@@ -97,7 +108,7 @@ class _Drawn(NamedTuple):
 
     det: Detector
     name: str | None
-    curves: list[_Curve]  # the noise and the PLS come first
+    curves: list[_Curve]  # the noise, the PLS, any PLS with foregrounds, and then the others
     foregrounds: tuple[Foreground, ...]
 
 
@@ -118,8 +129,9 @@ def _draw_curves(
         (line,) = ax.plot(f, omega, dashes, color=COLOURS[role], label=meaning)
         return _Curve(line, meaning, dashes=dashes)
 
+    noise = "noise, weighted by time" if _has_unequal_times(det) else r"noise $h^2\Omega_s$"
     curves = [
-        curve(det.omega_sensitivity(f), r"$h^2\Omega_s$", role="noise")._replace(width=0.7),
+        curve(det.omega_sensitivity(f), noise, role="noise")._replace(width=0.7),
         curve(pls(f, det, snr), f"PLS, SNR {snr:g}", role="pls")._replace(width=2.0),
     ]
     if foregrounds:
@@ -136,9 +148,6 @@ def _draw_curves(
     return curves
 
 # %% ../../nbs/plots/sensitivity.ipynb #0b28baee
-_KEY = "key to the detectors"  # the Matplotlib id of the empty lines that make the legend
-
-
 def _names(drawn: list[_Drawn]) -> list[str]:
     n_alike = Counter(each.det.name for each in drawn if each.name is None)
     names = []
@@ -146,42 +155,109 @@ def _names(drawn: list[_Drawn]) -> list[str]:
         if each.name is not None:
             names.append(drawn_label(each.name))
         elif n_alike[each.det.name] == 1:
-            names.append(plain(each.det.name))
+            names.append(plain(f"{each.det.name} ({_years(each.det)})"))
         else:
             channels = "".join(channel.name for channel in each.det.channels)
-            names.append(plain(f"{each.det.name} ({channels}, {each.det.years:g} yr)"))
+            names.append(plain(f"{each.det.name} ({channels}, {_years(each.det)})"))
     return [
         name if names.count(name) == 1 else f"{name}, no. {number}"
         for number, name in enumerate(names, start=1)
     ]
 
+# %% ../../nbs/plots/sensitivity.ipynb #de072bcd
+_REDRAWN = "redrawn for each new detector"  # the Matplotlib id of the key and the foregrounds
+_GREY = "#555555"
+
+
+def _compared_curves(each: _Drawn, *, all_have_foregrounds: bool) -> list[_Curve]:
+    """The curves to show among several detectors. The PLS comes first."""
+    noise, main_pls, *others = each.curves
+    if all_have_foregrounds:
+        with_foregrounds = others.pop(0)
+        meaning = f"{main_pls.meaning}, with foregrounds"
+        main_pls = main_pls._replace(line=with_foregrounds.line, meaning=meaning)
+    if _has_unequal_times(each.det):
+        return [main_pls, *others]
+    return [main_pls, noise, *others]
+
 
 def _colour_by_detector(ax: "Axes", drawn: list[_Drawn]) -> None:
-    for line in [line for line in ax.lines if line.get_gid() == _KEY]:
-        line.remove()
-
+    all_have_foregrounds = all(each.foregrounds for each in drawn)
     examples = {}
     owners = defaultdict(list)
     for index, (each, name) in enumerate(zip(drawn, _names(drawn), strict=True)):
         for curve in each.curves:
-            curve.line.set(color=series_colour(index), ls=curve.dashes, lw=curve.width, label="_")
+            curve.line.set(visible=False, label="_")
+        shown = _compared_curves(each, all_have_foregrounds=all_have_foregrounds)
+        for curve in shown:
+            curve.line.set(
+                visible=True, color=series_colour(index), ls=curve.dashes, lw=curve.width
+            )
             examples[curve.meaning] = curve
             owners[curve.meaning].append(name)
-        each.curves[1].line.set_label(name)
+        shown[0].line.set_label(name)
 
     for meaning, curve in examples.items():
         is_shared = len(owners[meaning]) > 1 or len(drawn) == 1
-        colour = "#555555" if is_shared else curve.line.get_color()
+        colour = _GREY if is_shared else curve.line.get_color()
         label = meaning if is_shared else f"{meaning}: {owners[meaning][0]}"
-        ax.plot([], [], color=colour, ls=curve.dashes, lw=curve.width, label=label, gid=_KEY)
+        ax.plot([], [], color=colour, ls=curve.dashes, lw=curve.width, label=label, gid=_REDRAWN)
 
-
+# %% ../../nbs/plots/sensitivity.ipynb #99ac34b5
 def _frame(ax: "Axes", drawn: list[_Drawn]) -> None:
     """Take in every detector's band, and the bottom of its noise and of its PLS."""
     lowest_noises = [np.min(each.curves[0].line.get_ydata()) for each in drawn]
     lowest_pls = min(np.min(each.curves[1].line.get_ydata()) for each in drawn)
     ax.set_xlim(min(each.det.f_min for each in drawn), max(each.det.f_max for each in drawn))
     ax.set_ylim(lowest_pls / 5, max(min(lowest_noises) * 1e5, max(lowest_noises) * 1e3))
+
+
+def _mark_band_edges(ax: "Axes", drawn: list[_Drawn]) -> None:
+    f_min, f_max = ax.get_xlim()
+    _, top = ax.get_ylim()
+    any_marked = False
+    for each in drawn:
+        line = next(curve.line for curve in each.curves[1:] if curve.line.get_visible())
+        for f, omega in np.asarray(line.get_xydata())[[0, -1]]:
+            if f_min < f < f_max and omega < top:
+                ax.plot(f, omega, "o", ms=5, color=line.get_color(), gid=_REDRAWN)
+                any_marked = True
+    if any_marked:
+        ax.plot([], [], "o", ms=5, color=_GREY, label="PLS ends with the band", gid=_REDRAWN)
+
+# %% ../../nbs/plots/sensitivity.ipynb #043d930c
+def _shade_foregrounds(ax: "Axes", drawn: list[_Drawn], f: Array) -> None:
+    by_names = defaultdict(list)
+    for each in drawn:
+        if each.foregrounds:
+            by_names[" + ".join(foreground.name for foreground in each.foregrounds)].append(each)
+
+    colours = itertools.cycle([COLOURS["data"], COLOURS["foreground"], COLOURS["second"]])
+    for names, group in by_names.items():
+        totals = [np.sum([part(f) for part in each.foregrounds], axis=0) for each in group]
+        label = plain(names)
+        if len(group) < len(drawn) or not all(np.array_equal(totals[0], each) for each in totals):
+            label += f"\nin {_names(drawn)[drawn.index(group[0])]}"
+        shade = ax.fill_between(f, totals[0], color=next(colours), alpha=0.3, lw=0, label=label)
+        shade.set(zorder=0, gid=_REDRAWN)
+
+
+def _foregrounds_of(
+    detectors: list[Detector], foregrounds: Foregrounds
+) -> list[tuple[Foreground, ...]]:
+    """The foregrounds of each of the `detectors`, with one warning for them all."""
+    listed = []
+    doubts = {}
+    for det in detectors:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            listed.append(listed_foregrounds(foregrounds, det))
+        if caught:
+            doubts[det.name] = "; ".join(str(each.message) for each in caught)
+    if doubts:
+        first, *others = doubts
+        also = f" (it is in doubt for {', and for '.join(others)} too)" if others else ""
+        warn_caller(doubts[first] + also)
+    return listed
 
 # %% ../../nbs/plots/sensitivity.ipynb #58310bab
 Detectors = Detector | Sequence[Detector] | Mapping[str, Detector] | None
@@ -200,19 +276,14 @@ def _named_detectors(det: Detectors) -> list[tuple[str | None, Detector]]:
     return [(name, or_lisa(each)) for name, each in named]
 
 
-def _draw_new_foregrounds(ax: "Axes", drawn: list[_Drawn], f: Array) -> None:
-    """Draw those foregrounds of the last detector that no earlier one has."""
-    *earlier, last = drawn
-    shown = {(each.name, each(f).tobytes()) for other in earlier for each in other.foregrounds}
-    curves = {}
-    for foreground in last.foregrounds:
-        omega = foreground(f)
-        if (foreground.name, omega.tobytes()) in shown:
-            continue
-        name_is_taken = any(name == foreground.name for name, _ in shown)
-        owner = f" in {last.name or last.det.name}" if name_is_taken else ""
-        curves[foreground.name + owner] = omega
-    draw_foregrounds(ax, f, curves, n_before=len(shown))
+def _draw_alone(ax: "Axes", only: _Drawn, f: Array) -> None:
+    """Give the PLS of the `only` detector its years, and draw each of its foregrounds."""
+    main_pls = only.curves[1]
+    main_pls.line.set_label(f"{main_pls.meaning} in {_years(only.det)}")
+    n_before = len(ax.lines)
+    draw_foregrounds(ax, f, {foreground.name: foreground(f) for foreground in only.foregrounds})
+    for line in ax.lines[n_before:]:
+        line.set_gid(_REDRAWN)
 
 
 def plot_sensitivity(
@@ -240,19 +311,24 @@ def plot_sensitivity(
     f_max = max(each.f_max for each in detectors)
     f = np.geomspace(f_min, f_max, 2000)
 
-    for name, each in named:
-        listed = listed_foregrounds(foregrounds, each)
+    all_listed = _foregrounds_of([each for _, each in named], foregrounds)
+    for (name, each), listed in zip(named, all_listed, strict=True):
         curves = _draw_curves(
             ax, each, snr=snr, n_bins=n_bins, foregrounds=listed, marginal=marginal
         )
         drawn.append(_Drawn(det=each, name=name, curves=curves, foregrounds=listed))
-    for n_so_far in range(len(drawn) - len(named), len(drawn)):
-        _draw_new_foregrounds(ax, drawn[: n_so_far + 1], f)
     vars(ax)["_detectors"] = drawn
+    for artist in ax.get_children():
+        if artist.get_gid() == _REDRAWN:
+            artist.remove()
 
+    _frame(ax, drawn)
     if len(drawn) > 1 or drawn[0].name is not None:
         _colour_by_detector(ax, drawn)
+        _mark_band_edges(ax, drawn)
+        _shade_foregrounds(ax, drawn, f)
+    else:
+        _draw_alone(ax, drawn[0], f)
     if signal is not None:
         _draw_signals(ax, f, signal)
-    _frame(ax, drawn)
     return legend_above(ax)
