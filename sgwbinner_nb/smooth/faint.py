@@ -7,6 +7,7 @@ __all__ = ['BIRTH', 'DEATH', 'SWAP', 'FaintDraws', 'sample_faint', 'position_cha
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ..core.conventions import Array
@@ -46,11 +47,11 @@ class _Menu:
             is_ordinary, prior.odds / is_ordinary.sum(), prior.constants.foreground_odds
         )
         self.is_ordinary = _with_nothing(is_ordinary.astype(int))
-        self.e = _with_nothing(candidates.e.astype(np.float32))
+        self.e: Array = _with_nothing(candidates.e.astype(np.float32))
 
         # Sets have positions of different lengths, so the shorter m are padded with zeros.
         longest = max(fit.position.size for fit in fits)
-        self.m = np.zeros((len(fits), len(self.e), longest), np.float32)
+        self.m: NDArray = np.zeros((len(fits), len(self.e), longest), np.float32)
         for m, fit in zip(self.m, fits, strict=True):
             imitation = solve_triangular(fit.factor, fit.jacobian).astype(np.float32)
             m[:, : fit.position.size] = self.e @ imitation.T
@@ -102,12 +103,12 @@ class _Chains:
         self.a0 = prior.constants.amplitude
         self.K = np.array([prior.count_ordinary(fit.kind) for fit in fits])[in_set]
         self.residual = np.array([fit.unexplained for fit in fits], np.float32)[in_set]
-        self.imitated = np.zeros((in_set.size, menu.m.shape[-1]), np.float32)
+        self.imitated: NDArray = np.zeros((in_set.size, menu.m.shape[-1]), np.float32)
 
         # There is about one faint piece for each fitted one, so this is room to spare.
         slots = (in_set.size, 16 + 2 * self.K.max())
         self.candidate = np.full(slots, _NOTHING)
-        self.amplitude = np.zeros(slots, np.float32)
+        self.amplitude: NDArray = np.zeros(slots, np.float32)
         self.variance = np.ones(slots)
 
     def step(self, proposal: Indices, rng: np.random.Generator) -> None:

@@ -29,7 +29,7 @@ from sgwbinner_nb.smooth.curves import (
 )
 from .faint import position_changes, sample_faint
 from .fitted_pieces import PieceFit
-from .prior import N_PARAMETERS, Constants
+from .prior import N_PARAMETERS, Constants, Indices
 from .search import FittedSets, as_candidates, find_sets
 from .warm_up import WarmStart, fit_noise_under, warm_up
 
@@ -77,7 +77,7 @@ class _Round(NamedTuple):
 
 
 def _reduce_round(
-    curves: Curves, likelihood: Likelihood, start: WarmStart, *, x: Array, kept: Any
+    curves: Curves, likelihood: Likelihood, start: WarmStart, *, x: Array, kept: Indices
 ) -> _Round:
     """Reduce the `curves` on the grid `x`, and hand on the draws that are `kept`."""
     data = start.fit.data

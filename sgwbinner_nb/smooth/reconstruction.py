@@ -146,11 +146,15 @@ def _summary(fit: SmoothReconstruction) -> Table:
     error = np.max(fit.sampling_error(f), axis=0)
 
     notes = fit._notes()
-    if fit._quantiles is None:  # an older file, whose edges are good to about a fifth
+    if np.isnan(error).any():  # an older file, whose edges are good to about a fifth
         error = (high - curve) / 5
     elif f.size:
         typical = np.median(error / (high - curve))
-        notes = (f"sampling error of the edges: {typical:.0%} of their reach", *notes)
+        error = np.maximum(error, typical * (high - curve))  # one alone may be small by chance
+        notes = (
+            f"another seed moves an edge by {typical:.1%} of its distance from the curve",
+            *notes,
+        )
 
     rows: list[tuple[str | Estimate, ...]] = []
     for k in range(f.size):
