@@ -171,7 +171,8 @@ def heading(name, value):
     called = callable(value) and not is_result(name)
     signature = str(inspect.Signature(parameters(value))) if called else ""
     signature = signature.replace("<factory>", "...")
-    options = ":no-contents-entry:\n" if name in public() else ""
+    options = ":no-index-entry:\n"  # which the search would list as a result of its own
+    options += ":no-contents-entry:\n" if name in public() else ""
     return f"```{{py:{kind}}} sb.{name}{signature}\n{options}```"
 
 

@@ -407,10 +407,10 @@ def test_there_is_one_search_button_at_any_width(tab, width):
 
 
 def test_search_lists_a_function_once(tab):
-    tab.goto("search.html?q=simulate")
+    tab.goto("search.html?q=noise_tolerance")
     tab.get_by_text("Search finished").wait_for()
     links = tab.locator("#search-results li > a").evaluate_all("all => all.map(a => a.pathname)")
-    assert links.count("/api/simulate.html") == 1 and "/api/simulate.html" in links[:3]
+    assert links[0] == "/api/noise_tolerance.html" and links[0] not in links[1:]
 
 
 @pytest.mark.parametrize("width", [390, DESKTOP["width"]])
