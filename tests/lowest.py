@@ -10,6 +10,7 @@ from environments import ROOT, environment
 
 RUN_TIME_EXTRAS = "dask", "sampling", "explorer", "notebooks"
 TOOLS = "nbdev", "pytest-xdist", "hypothesis", "import-linter"  # of the test extra, at any version
+PYPARSING = "pyparsing<3.3"  # a later one warns of the calls that Matplotlib 3.9 makes
 # These test the site, the archives and the exported text, which need other tools.
 NOT_THE_LIBRARY = "site", "downloads", "packaging", "figures", "exports"
 
@@ -20,7 +21,7 @@ def requirements():
     extras = SETTINGS["extras"]
     stated = " ".join([SETTINGS["package"]["requirements"], *map(extras.get, RUN_TIME_EXTRAS)])
     tools = [each for each in extras["test"].split() if each.startswith(TOOLS)]
-    return [*stated.replace(">=", "==").split(), *tools, "--editable", ROOT]
+    return [*stated.replace(">=", "==").split(), *tools, PYPARSING, "--editable", ROOT]
 
 
 def commands(paths):
