@@ -56,6 +56,8 @@ class BayesFactor(Estimate, Record):
     def __repr__(self) -> str:
         return repr(self._table())
 
+    __str__ = __repr__
+
     def _table(self) -> Table:
         return Table(
             title=f"Bayes factor of {self.name} against no signal",

@@ -138,7 +138,7 @@ def run_chain(
             state = sampler.run_mcmc(state, n_steps, skip_initial_state_check=True)
             chain = _chain_so_far(sampler, mixture)
             wanted = CONVERGED_LENGTH * sampler.nwalkers
-            report(f"{chain.effective_samples:,.0f} of {wanted:,} effective samples")
+            report(f"{min(chain.effective_samples, wanted):,.0f} of {wanted:,} effective samples")
             if chain.converged or sampler.iteration >= max_steps:
                 return chain
             if chain.tau > _SLOW_TAU * (1 + repairs) and repairs < _MOST_REPAIRS:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.conventions import Array
+from .laplace import Mask
 from .marginal_likelihood import MarginalLikelihood, Slopes
 from ..models.priors import Normal
 
@@ -53,10 +54,11 @@ class Landscape:
         return fisher + np.diag(self._precisions == 0)
 
 # %% ../../nbs/estimation/descents.ipynb #81e6fd52
-def _held_at_bounds(landscape: Landscape, points: Array, slopes: Slopes) -> Slopes:
+def _holding(landscape: Landscape, points: Array, slopes: Slopes, held: Mask) -> Slopes:
+    """The `slopes`, without the parameters that are `held` or press against a bound."""
     presses_low = (points <= landscape.space.low) & (slopes.downhill < 0)
     presses_high = (points >= landscape.space.high) & (slopes.downhill > 0)
-    moves = ~(presses_low | presses_high)
+    moves = ~(held | presses_low | presses_high)
     return Slopes(slopes.downhill * moves, slopes.fisher * moves[:, None] * moves[:, :, None])
 
 
@@ -79,8 +81,13 @@ class Ends(NamedTuple):
     chi2: Array
 
 
-def descend_together(landscape: Landscape, starts: Array) -> Ends:
-    """Go downhill from each row of `starts` at which the model is defined."""
+def descend_together(landscape: Landscape, starts: Array, held: Mask | None = None) -> Ends:
+    """Go downhill from each row of `starts` at which the model is defined.
+
+    `held` marks, in each row, any parameters that are to stay as they are.
+    """
+    if held is None:
+        held = np.zeros(starts.shape, dtype=bool)
     space = landscape.space
     spectra = landscape.marginal.spectra(starts)
     chi2 = landscape.chi2(starts, spectra)
@@ -93,7 +100,7 @@ def descend_together(landscape: Landscape, starts: Array) -> Ends:
             break
         before = chi2[moving]
         slopes = landscape.slopes(points[moving], spectra[moving])
-        slopes = _held_at_bounds(landscape, points[moving], slopes)
+        slopes = _holding(landscape, points[moving], slopes, held=held[moving])
         # A first damping, which also caps later ones: F shrinks fast as a loud start descends.
         first_damping = 1 + 1e-3 * np.trace(slopes.fisher, axis1=1, axis2=2)
         damping[moving] = np.fmin(damping[moving], first_damping)

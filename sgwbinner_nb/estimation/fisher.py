@@ -83,6 +83,7 @@ class Forecast(Record):
             *(caveat.text for caveat in self.caveats if not caveat.is_grave),
         ]
         if self.detector is not None:
+            notes.append(f"For {self.detector.name}, over {self.detector.years:g} years.")
             notes += allowances(self.detector, self.foregrounds)
         truth = {name: estimate.value for name, estimate in self.params.items()}
         return Table(

@@ -21,7 +21,7 @@ from sgwbinner_nb.estimation.corrections import (
 )
 from .marginal_likelihood import MarginalLikelihood, log_marginal
 from .mixtures import Target
-from .modes import Survey
+from .modes import Survey, footholds
 from .progress import Report
 from ..inference.fitting import fit_noise
 
@@ -62,10 +62,11 @@ class Run(NamedTuple):
 def run_sampler(survey: Survey, *, rng: np.random.Generator, max_steps: int, report: Report) -> Run:
     """Sample the free parameters, through all the modes of the `survey`."""
     marginal = survey.landscape.marginal
+    modes = footholds(survey, rng)
     correction = None
     for _ in range(_MOST_CHAINS):
         target = target_of(survey, correction)
-        chain = run_chain(target, survey.modes.points, rng=rng, max_steps=max_steps, report=report)
+        chain = run_chain(target, modes, rng=rng, max_steps=max_steps, report=report)
         points = rng.permutation(chain.thinned(chain.points))
 
         log_weights = np.zeros(len(points))

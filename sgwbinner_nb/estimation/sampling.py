@@ -5,7 +5,7 @@ __all__ = ['Posterior', 'sample_posterior']
 
 # %% ../../nbs/estimation/sampling.ipynb #97732f0b
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,13 @@ from .chains import CONVERGED_LENGTH, Chain
 from .parameters import Model, Priors, Start
 from .progress import progress_line
 from .sampler import Samples, equal_samples, overlooked_caveats, run_sampler
-from .summaries import centred, limit_notes, mode_notes, pressed_bounds
+from sgwbinner_nb.estimation.summaries import (
+    centred,
+    interval_text,
+    limit_notes,
+    mode_notes,
+    pressed_bounds,
+)
 from sgwbinner_nb.estimation.template_fits import (
     Solved,
     TemplateFit,
@@ -121,8 +127,7 @@ class Posterior(Record):
         params = self.params
         rows = []
         for name, samples in self.centred_samples.items():
-            low, high = np.quantile(samples, [0.025, 0.975])
-            rows.append((name, params[name], f"{low:#.6g} to {high:#.6g}"))
+            rows.append((name, params[name], interval_text(samples, level=0.95)))
 
         full_rows = with_linear_values(rows, {name: each.value for name, each in params.items()})
         columns = ["", "mean", "95% interval"]
@@ -151,8 +156,7 @@ def _posterior_caveats(solved: Solved, points: Array) -> list[Caveat]:
     for caveat in solved.fit.caveats:
         if caveat.kind in _NOT_CURED_BY_SAMPLING:
             caveats.append(caveat)
-        elif caveat.kind == "ignored_parameter":
-            caveats.append(replace(caveat, gravity=REMARK))
+
         elif caveat.kind == "no_signal":
             caveats.append(_NO_SIGNAL)
     for (name, prior), values in zip(
