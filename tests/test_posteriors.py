@@ -102,6 +102,28 @@ def transition_data(log_alpha, log_beta_over_H, log_temperature, seed):
     return sb.simulate(signal, DET, seed=seed, foregrounds=True)
 
 
+def test_two_curved_ridges_against_a_direct_integral():
+    """The integral took a grid in temperature and wall speed, and sampled the rest at each node."""
+    quantiles = {
+        "log_alpha": [-1.1608, -0.2946, 0.858],
+        "log_beta_over_H": [0.2517, 1.9296, 2.5115],
+        "log_temperature": [2.5547, 3.0685, 4.7664],
+        "wall_speed": [0.3664, 0.8851, 0.922],
+    }
+    data = transition_data(-0.52, 1.78, 3.3, seed=7)
+    posterior = sb.sample_posterior(data, sb.sources.phase_transition, seed=1, progress=False)
+    assert posterior.converged and "wall_speed has separate modes" in repr(posterior)
+
+    def assert_share(name, value, share):
+        variance = share * (1 - share) * (1 / posterior.effective_samples + 1 / 6000)
+        assert np.mean(posterior.samples[name] < value) == approx(share, abs=4 * variance**0.5)
+
+    assert_share("wall_speed", 3**-0.5, 0.291)
+    for name, values in quantiles.items():
+        for value, share in zip(values, (0.05, 0.5, 0.95), strict=True):
+            assert_share(name, value, share)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_fit_names_a_slow_wall_that_is_only_a_few_errors_away(seed):
     data = transition_data(-0.85, 1.78, 3.3, seed)
