@@ -60,7 +60,7 @@ def test_the_example_runs(name, tmp_path, monkeypatch):
     plt.switch_backend("agg")
     assert not failures(name, entries()[name].example)
     plt.close("all")
-    assert name in entries()[name].example or not isroutine(EVERYTHING[name])
+    assert name.split(".")[-1] in entries()[name].example or not isroutine(EVERYTHING[name])
 
 
 def test_a_new_parameter_and_a_broken_example_are_noticed():

@@ -311,6 +311,25 @@ def test_format_3_still_opens():
         sb.detect(series)
 
 
+def test_the_models_and_the_network_of_format_3_still_open():
+    sample = sb.load(SAMPLE.with_name("format_3_models.json"))
+    items, f, expected = sample["items"], sample["f"], sample["expected"]
+    assert all(map(repr, items.values()))
+
+    np.testing.assert_allclose(items["smooth"].band(f, 0.9), expected["band"], rtol=1e-9)
+    network = items["smooth"].data.detector
+    assert [each.time_share for each in network.channels] == [1, 0.5]
+    assert sb.snr(sb.signals.Peak(1e-11, 3e-3, 0.2), network) == pytest.approx(expected["snr"])
+
+    template = items["template"]
+    np.testing.assert_allclose(template.omega(f), expected["curve"], rtol=1e-9)
+    assert dict(template.priors) == {"height": sb.Uniform(0, 5), "tilt": sb.Normal(0, 2)}
+    assert items["bayes"].value == expected["log_b"]
+    assert items["error_map"].errors["slope"].shape == (2, 2)
+    assert items["removed"].lines.mean(axis=1) == pytest.approx([2e-3, 3e-3], rel=1e-3)
+    assert items["removed"].bursts.mean() == pytest.approx(2e5, rel=1e-2)
+
+
 def test_format_2_still_opens():
     sample = sb.load(SAMPLE.with_name("format_2.json"))
     items, f = sample["items"], sample["f"]
