@@ -237,7 +237,7 @@ def forecast(args: Namespace) -> Report:
         foregrounds=setting.foregrounds,
         scatter=args.scatter,
     )
-    analysis = analysis_of(data, args.bins)
+    analysis = analysis_of(data, args.bins, effort=args.effort)
     randomness = f"seed {args.seed}" if args.scatter else "no scatter"
     case = "in the realistic setting" if args.realistic else "of the best case"
     report.paragraphs.append(f"One simulation ({args.method} method, {randomness}) {case}:")
