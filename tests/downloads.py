@@ -7,7 +7,6 @@ notebook is run by a kernel, and all the Python that has a copy button is run as
 
 import argparse
 import json
-import os
 import re
 import subprocess
 import sys
@@ -18,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 import nbformat
 from bs4 import BeautifulSoup, SoupStrainer
-from environments import environment
+from environments import environment, readers_variables
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
@@ -42,12 +41,6 @@ def named_extras(text):
     return INSTALL.search(text.get_text())[1] or ""
 
 
-def readers_variables():
-    """The environment variables, but for those that lead to the checkout."""
-    ours = "PYTHONPATH", "SGWBINNER_FULL", "MPLBACKEND"
-    return {name: value for name, value in os.environ.items() if name not in ours}
-
-
 @cache
 def python_with(wheel, extras):
     name = "-".join(["reader", *re.findall(r"\w+", extras)])
@@ -58,6 +51,7 @@ def notebook_fault(path, python):
     """What goes wrong when `python` runs the notebook, or else nothing."""
     with TemporaryDirectory() as kernels, TemporaryDirectory() as folder:
         command = [str(python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command.append("--log-level=ERROR")
         Path(kernels, "reader").mkdir()
         Path(kernels, "reader/kernel.json").write_text(json.dumps({"argv": command}))
         specs = KernelSpecManager(kernel_dirs=[kernels])
