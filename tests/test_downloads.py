@@ -62,7 +62,7 @@ def test_the_first_pages_need_only_the_plain_install(name):
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_opens_on_its_size(name):
     first, *others = code_cells(NOTEBOOKS[name])
-    assert "SGWBINNER_FULL" in first.source and "if not FULL:\n    print(" in first.source
+    assert "SGWBINNER_FULL" in first.source and "This is a small study" in first.source
     assert not pages.directives(first).keys() & {"hide", "echo", "code-fold"}
     assert not any("SGWBINNER_FULL" in cell.source for cell in others)
     assert "small study" not in str(first.outputs), "stored at the small size: run `make validate`"
