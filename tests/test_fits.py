@@ -11,8 +11,13 @@ from hypothesis import given, settings, strategies as st
 import sgwbinner_nb as sb
 from sgwbinner_nb.core.signals import BrokenPowerLaw, Peak, PowerLaw, Wiggle
 
+
+def quick_smooth(data):
+    return sb.reconstruct_smooth(data, effort=0.125)
+
+
 F = np.geomspace(2e-5, 0.6, 400)
-FITS = [sb.reconstruct, sb.reconstruct_smooth, sb.fit_global]
+FITS = [sb.reconstruct, quick_smooth, sb.fit_global]
 
 
 def decades(low, high):

@@ -268,4 +268,6 @@ def test_seasons_hide_no_mistake_and_no_glitch(year):
     damaged = year.copy()
     damaged[:, 500_000:500_020] *= 1e3
     with pytest.warns(UserWarning, match=r"a glitch.*drop=\[12\]"):
-        read(damaged)
+        read(damaged, clean=False)
+    ((start, end),) = read(damaged).removed.bursts
+    assert start <= 500_000 * DT < 500_019 * DT <= end

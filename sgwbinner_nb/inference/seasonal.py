@@ -38,6 +38,8 @@ class _Swing(NamedTuple):
 
 
 def _swing(gains: Array, is_measured: NDArray[np.bool_]) -> _Swing:
+    if is_measured.size == 0:  # no stream sees the Galaxy
+        return _Swing(size=np.ones((*gains.shape[:-1], 1)), by_gains=gains)
     weights = is_measured / is_measured.sum()
     mean = np.sum(weights * gains, axis=-1, keepdims=True)
     variance = np.sum(weights * (gains - mean) ** 2, axis=-1, keepdims=True)
