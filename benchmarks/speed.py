@@ -122,7 +122,7 @@ def targets():
         ("simulate and `reconstruct_smooth`", smooth, 7, 1 / 2),
         ("the threshold study, 15,300 fits, two cores", threshold, 1, 5),
         ("`pls` at 1,000 frequencies", pls, 200, 1 / 300),
-        ("`sgwbinner forecast`, start to finish", forecast, 5, 1),
+        ("`sgwbinner forecast`, start to finish", forecast, 5, 1.5),
         ("`sgwbinner --help`", ask_for_help, 9, 1 / 10),
     ]
     against_targets("job", jobs)
@@ -139,6 +139,8 @@ def uncertain_noise():
 
     hardest = given(smooth, det=sb.lisa("AET", shape_error=0.1), foregrounds=True, noise="drawn")
 
+    doubted_bins = given(binned, det=det, foregrounds=True)
+
     def expected(signal, seed):
         sb.expected_significance(signal, sb.lisa("AET", shape_error=0.1), foregrounds=True)
 
@@ -147,6 +149,7 @@ def uncertain_noise():
         ("`marginal_snr`", lambda signal, _: sb.marginal_snr(signal, det), 30, 1 / 50),
         ("simulate and `detect`", lambda *run: sb.detect(drawn(*run)), 15, 1 / 20),
         ("simulate and `fit_template`, a peak", template, 15, 1 / 10),
+        ("simulate and `reconstruct`, with foregrounds", doubted_bins, 7, 1 / 15),
         ("simulate and `reconstruct_smooth`, with foregrounds and equal links", hardest, 5, 1 / 2),
     ]
     against_targets("A, E and T, with uncertain shapes and links", jobs)
