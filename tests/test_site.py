@@ -361,7 +361,8 @@ def test_a_citation_needs_its_entry():
 
 def test_maths_is_rendered(seen):
     assert not faults(seen, "bad_maths")
-    with_maths = [name for name, text in notebooks().items() if "$$" in text]
+    opens_a_line = '"$$'  # in a notebook's JSON; code may hold two dollars elsewhere
+    with_maths = [name for name, text in notebooks().items() if opens_a_line in text]
     assert with_maths and all(seen[name]["equations"] for name in with_maths)
 
 
