@@ -55,8 +55,8 @@ def keplerian_arms(years):
     return np.linalg.norm(np.roll(places, 1, axis=1) - np.roll(places, -1, axis=1), axis=0)
 
 
-def michelson(f, arms, masses, readings):
-    """Second-generation X, Y, Z at `f`, from the transforms of the links' two kinds of source."""
+def michelson(f, arms, masses, readings, generation=2):
+    """X, Y, Z at `f`, from the transforms of the links' two kinds of source."""
     by_arm = np.exp(-2j * np.pi * f * arms[:, None] / C)
     delay = {(i, j): by_arm[3 - i - j] for i, j in LINKS}
     y = {
@@ -71,7 +71,7 @@ def michelson(f, arms, masses, readings):
         trip_k = delay[i, k] ** 2
         first = (1 - trip_j) * (y[i, k] + delay[i, k] * y[k, i])
         first -= (1 - trip_k) * (y[i, j] + delay[i, j] * y[j, i])
-        xyz.append(first * (1 - trip_j * trip_k))
+        xyz.append(first * (1 - trip_j * trip_k) ** (generation - 1))
     return np.array(xyz)
 
 

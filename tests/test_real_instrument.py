@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from residuals import LINKS, michelson
 from scipy import constants, fft
 
 import sgwbinner_nb as sb
@@ -25,25 +26,16 @@ def instrument(n, seed, dt=DT, generation=2, stretch=(-0.01, 0, 0.01)):
     f = fft.rfftfreq(2 * n, dt)[1:]
     omega = 2 * np.pi * f
     arms = 2.5e9 * (1 + rng.permutation(stretch))
-    links = [(i, j) for i in range(3) for j in range(3) if i != j]
-    delay = {(i, j): np.exp(-1j * omega * arms[3 - i - j] / constants.c) for i, j in links}
 
     def draw(metres):
         white = rng.standard_normal(2 * f.size).view(complex) * np.sqrt(n / (2 * dt))
         return rng.uniform(0.8, 1.2) * metres * omega / constants.c * white
 
     shaking = 3e-15 * np.hypot(1, 0.43e-3 / f) * np.hypot(1, (f / 8e-3) ** 2) / omega**2
-    mass = {link: draw(shaking) for link in links}
-    reading = {link: draw(15e-12 * np.hypot(1, (2e-3 / f) ** 2)) for link in links}
-    y = {(i, j): reading[i, j] + mass[i, j] + delay[i, j] * mass[j, i] for i, j in links}
-    xyz = []
-    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
-        trip_j = delay[i, j] ** 2
-        trip_k = delay[i, k] ** 2
-        first = (1 - trip_j) * (y[i, k] + delay[i, k] * y[k, i])
-        first -= (1 - trip_k) * (y[i, j] + delay[i, j] * y[j, i])
-        xyz.append(fft.irfft(np.r_[0, first * (1 - trip_j * trip_k) ** (generation - 1)])[:n])
-    return np.array(xyz)
+    mass = {link: draw(shaking) for link in LINKS}
+    reading = {link: draw(15e-12 * np.hypot(1, (2e-3 / f) ** 2)) for link in LINKS}
+    transforms = michelson(f, arms, masses=mass, readings=reading, generation=generation)
+    return np.array([fft.irfft(np.r_[0, each])[:n] for each in transforms])
 
 
 def sky(n, seed):
