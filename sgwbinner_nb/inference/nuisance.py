@@ -121,7 +121,7 @@ class BlockExpansion(NamedTuple):
     power: Array
     blocks: list[Block]
 
-
+# %% ../../nbs/inference/08_nuisance.ipynb #7e85c1b1
 class Nuisance:
     """Noise and foregrounds at `f`, from their nominal `sources`, (sources, channels, f).
 
@@ -297,10 +297,9 @@ def _distorted(model: Nuisance, values: Array) -> _Distorted:
 def _coefficient_blocks(model: Nuisance, scale: Scale, distorted: _Distorted) -> list[Block]:
     blocks = []
     for each, log_gradient in zip(model.distortions, distorted.log_gradients, strict=True):
-        power = (
-            scale.factor[..., each.source, None, None] * distorted.shapes[..., each.source, :, :]
-        )
-        blocks.append(Block(pattern=power, profiles=log_gradient))
+        factor = scale.factor[..., each.source, None, None]
+        shape = distorted.shapes[..., each.source, :, :]
+        blocks.append(Block(pattern=factor * shape, profiles=log_gradient))
     return blocks
 
 # %% ../../nbs/inference/08_nuisance.ipynb #ad6c4706

@@ -92,7 +92,7 @@ def _in_wide_cells(data: Data) -> Data:
     modes = np.add.reduceat(data.modes, first_cells, axis=-1)
     return replace(data, cells=cells, power=power, modes=modes, error=None)
 
-
+# %% ../../nbs/significance/noise_alone.ipynb #42c17123
 def _differ(one: Minimum, other: Minimum) -> bool:
     """Whether two rough descents ended too far apart in χ² to have found the same minimum."""
     return max(one.chi2, other.chi2) > 1.005 * min(one.chi2, other.chi2) + 0.1
